@@ -1,0 +1,16 @@
+export { InputError } from "./errors.js";
+export type { Layout } from "./model/layout.js";
+export type { Band, CarrierSpec, CustomProfile, Direction, Scenario, UserGroup } from "./scenario/types.js";
+export type {
+  AdapterSummary,
+  BackendName,
+  Block,
+  Emulator,
+  EmulatorOptions,
+  Filter,
+  FilterOptions,
+  ProcessOptions,
+  StreamItem,
+  StreamOptions,
+  StreamStats,
+} from "./stream/types.js";

@@ -1,0 +1,46 @@
+import type { ResolvedScenario } from "../scenario/resolve.js";
+
+/** The sizes of a scenario's arrays. All are complex float32, interleaved, in C order. */
+export interface Layout {
+  readonly users: number;
+  readonly txAntennas: number;
+  readonly rxAntennas: number;
+  /** The transmitted grid is [symbol, txAntennas, txColumns]. */
+  readonly txColumns: number;
+  /** The received grid is [symbol, rxAntennas, rxColumns]. */
+  readonly rxColumns: number;
+  /** All users' columns side by side. CSI is [symbol, rxAntennas, txAntennas, packedColumns]. */
+  readonly packedColumns: number;
+  /** Gains are [symbol, users, rxAntennas, txAntennas, taps]. */
+  readonly taps: number;
+  /** `Float32Array` entries in one symbol of each array. */
+  readonly txFloats: number;
+  readonly rxFloats: number;
+  readonly gainFloats: number;
+  readonly csiFloats: number;
+  /** By user: the first column on the grid, and the number of columns. */
+  readonly starts: readonly number[];
+  readonly widths: readonly number[];
+}
+
+export function layoutOf({ channel, packedColumns, starts, widths }: ResolvedScenario): Layout {
+  const { users, txAntennas, rxAntennas, maxTaps, carrier } = channel;
+  const downlink = channel.direction === "downlink";
+  const txColumns = downlink ? carrier.subcarriers : packedColumns;
+  const rxColumns = downlink ? packedColumns : carrier.subcarriers;
+  return {
+    users,
+    txAntennas,
+    rxAntennas,
+    txColumns,
+    rxColumns,
+    packedColumns,
+    taps: maxTaps,
+    txFloats: 2 * txAntennas * txColumns,
+    rxFloats: 2 * rxAntennas * rxColumns,
+    gainFloats: 2 * users * rxAntennas * txAntennas * maxTaps,
+    csiFloats: 2 * rxAntennas * txAntennas * packedColumns,
+    starts,
+    widths,
+  };
+}

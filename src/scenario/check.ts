@@ -1,0 +1,102 @@
+import { type FieldPath, InputError, show } from "../errors.js";
+
+/** Names match in any letter case, with or without separators: `TDL-A`, `tdl_a` and `TDLA` are one name. */
+export function foldName(name: string): string {
+  return name.toLowerCase().replace(/[-_\s]/g, "");
+}
+
+/** Edit distance that counts a swap of neighbours as one step. */
+function editDistance(a: string, b: string): number {
+  const rows = Array.from({ length: a.length + 1 }, (_, i) => Array.from({ length: b.length + 1 }, (_, j) => i + j));
+  for (let i = 1; i <= a.length; i++) {
+    for (let j = 1; j <= b.length; j++) {
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      rows[i][j] = Math.min(
+        rows[i - 1][j] + 1,
+        rows[i][j - 1] + 1,
+        rows[i - 1][j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1),
+        swapped ? rows[i - 2][j - 2] + 1 : Infinity,
+      );
+    }
+  }
+  return rows[a.length][b.length];
+}
+
+/** The remedy for an unknown name: the nearest known one, or the choices. */
+export function suggest(name: string, known: readonly string[]): string {
+  const typed = foldName(name.slice(0, 64));
+  const distances = known.map((candidate) => {
+    const folded = foldName(candidate);
+    // A name that only lacks its unit or its prefix (`doppler`, `HTx`) is a near miss.
+    const partial = typed.length > 2 && (folded.startsWith(typed) || folded.endsWith(typed));
+    return Math.min(editDistance(typed, folded), partial ? 1.5 : Infinity);
+  });
+  const best = Math.min(...distances);
+  const nearest = known[distances.indexOf(best)];
+  if (best <= Math.max(2, typed.length / 3)) return `Did you mean "${nearest}"?`;
+  if (known.length <= 16) return `Use one of: ${known.join(", ")}.`;
+  return `The nearest is "${nearest}"; \`latetap info\` lists them all.`;
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+}
+
+export type Fields<Key extends string> = Partial<Record<Key, unknown>>;
+
+/** The object's values under their proper keys. Unknown keys are refused, and null counts as absent. */
+export function fields<Key extends string>(value: unknown, path: FieldPath, keys: readonly Key[]): Fields<Key> {
+  if (!isRecord(value)) {
+    throw new InputError(
+      `expected an object with keys such as ${keys.slice(0, 3).join(", ")}; got ${show(value)}.`,
+      path,
+    );
+  }
+  let proper = true;
+  for (const key in value) proper &&= value[key] !== null && keys.includes(key as Key);
+  if (proper) return value as Fields<Key>;
+
+  const found: Fields<Key> = {};
+  for (const typed in value) {
+    const key = keys.find((candidate) => foldName(candidate) === foldName(typed));
+    if (key === undefined)
+      throw new InputError(`unknown key ${show(typed)}. ${suggest(typed, keys)}`, [...path, typed]);
+    if (key in found) throw new InputError(`"${key}" is given twice. Keep one.`, [...path, typed]);
+    found[key] = value[typed] ?? undefined;
+  }
+  return found;
+}
+
+export function number(value: unknown, path: FieldPath, min: number, max: number): number {
+  if (typeof value === "number" && value >= min && value <= max) return value;
+  throw new InputError(`${show(value)} is not allowed. Use a number from ${min} to ${max}.`, path);
+}
+
+export function isWhole(value: unknown, min: number, max: number): value is number {
+  return Number.isInteger(value) && (value as number) >= min && (value as number) <= max;
+}
+
+export function whole(value: unknown, path: FieldPath, min: number, max: number): number {
+  if (isWhole(value, min, max)) return value;
+  throw new InputError(`${show(value)} is not allowed. Use a whole number from ${min} to ${max}.`, path);
+}
+
+export function flag(value: unknown, path: FieldPath): boolean {
+  if (typeof value === "boolean") return value;
+  throw new InputError(`${show(value)} is not allowed. Use true or false.`, path);
+}
+
+export function choice<Name extends string>(value: unknown, path: FieldPath, names: readonly Name[]): Name {
+  if (names.includes(value as Name)) return value as Name;
+  const typed = typeof value === "string" ? value : "";
+  const name = names.find((candidate) => foldName(candidate) === foldName(typed));
+  if (name !== undefined) return name;
+  throw new InputError(`${show(value)} is not known. ${suggest(typed, names)}`, path);
+}
+
+export function list(value: unknown, path: FieldPath, maxLength: number): readonly unknown[] {
+  const isList = Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+  const length = isList ? (value as unknown[]).length : 0;
+  if (length >= 1 && length <= maxLength) return Array.from(value as ArrayLike<unknown>);
+  throw new InputError(`${show(value)} is not allowed. Use a list of 1 to ${maxLength} entries.`, path);
+}

@@ -1,0 +1,26 @@
+import { isRecord } from "./check.js";
+
+/** A deep copy of checked input. Callers may change their object afterwards and send it again. */
+export function snapshot(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (!isRecord(value)) return Array.from(value as ArrayLike<unknown>, snapshot);
+  const copy: Record<string, unknown> = {};
+  for (const key in value) copy[key] = snapshot(value[key]);
+  return copy;
+}
+
+/** Whether a value still equals its snapshot, leaving one top-level key aside. */
+export function matches(value: unknown, copy: unknown, ignoredKey?: string): boolean {
+  if (value === copy) return true;
+  if (typeof value !== "object" || typeof copy !== "object" || value === null || copy === null) return false;
+  if (Array.isArray(value) !== Array.isArray(copy)) return false;
+  const [now, before] = [value, copy] as Record<string, unknown>[];
+  let keys = 0;
+  for (const key in now) {
+    if (key === ignoredKey) continue;
+    if (now[key] !== before[key] && !matches(now[key], before[key])) return false;
+    if (now[key] !== undefined) keys++;
+  }
+  for (const key in before) if (key !== ignoredKey && before[key] !== undefined) keys--;
+  return keys === 0;
+}
