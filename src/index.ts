@@ -1,5 +1,9 @@
+export * from "./analysis/index.js";
+export * from "./bench/index.js";
 export { InputError } from "./errors.js";
 export type { Layout } from "./model/layout.js";
+export * from "./ofdm/index.js";
+export * from "./scenario/parse.js";
 export type { Band, CarrierSpec, CustomProfile, Direction, Scenario, UserGroup } from "./scenario/types.js";
 export type {
   AdapterSummary,
