@@ -1,0 +1,54 @@
+const isTerminal = process.stderr.isTTY === true;
+const ERASE_LINE = isTerminal ? "\r\x1b[K" : "";
+
+/** A line on stderr, in place of any progress line. */
+export function note(message: string): void {
+  process.stderr.write(`${ERASE_LINE}${message}\n`);
+}
+
+export function warn(message: string): void {
+  note(`warning: ${message}`);
+}
+
+export function formatCount(count: number): string {
+  return Math.round(count).toLocaleString("en-US");
+}
+
+/** Columns padded to their widest cell. Columns of text go left, and the others right. */
+export function formatTable(rows: readonly (readonly string[])[], textColumns: readonly number[] = []): string {
+  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
+  const pad = (cell: string, column: number): string =>
+    textColumns.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}
+
+/** Progress on stderr: one rewritten line on a terminal, and a line now and then in a log. Short runs show none. */
+export class Progress {
+  private readonly startMs = performance.now();
+  private dueMs = this.startMs + (isTerminal ? 500 : 2000);
+
+  constructor(
+    private readonly unit: string,
+    private readonly total?: number,
+  ) {}
+
+  get seconds(): number {
+    return (performance.now() - this.startMs) / 1000;
+  }
+
+  update(done: number): void {
+    const nowMs = performance.now();
+    if (nowMs < this.dueMs || done === 0) return;
+    this.dueMs = nowMs + (isTerminal ? 200 : 10_000);
+    const rate = done / this.seconds;
+    const line = this.total
+      ? `${Math.floor((100 * done) / this.total)} %: ${formatCount(done)} of ${formatCount(this.total)} ${this.unit}, ${formatCount((this.total - done) / rate)} s left`
+      : `${formatCount(done)} ${this.unit}, ${formatCount(rate)} a second`;
+    process.stderr.write(isTerminal ? `${ERASE_LINE}${line}` : `${line}\n`);
+  }
+
+  /** Clears the line. */
+  end(): void {
+    process.stderr.write(ERASE_LINE);
+  }
+}
