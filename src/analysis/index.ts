@@ -1,1 +1,1 @@
-export {};
+export { describeScenario, type ScenarioDescription } from "./describe.js";

@@ -1,0 +1,136 @@
+import { type Layout, layoutOf } from "../model/layout.js";
+import { symbolRateHz } from "../model/timing.js";
+import type { Carrier } from "../scenario/carrier.js";
+import type { Group } from "../scenario/group.js";
+import { bandName, type GridChannel, NO_BAND, resolveScenario } from "../scenario/resolve.js";
+import type { Band, Direction, Scenario } from "../scenario/types.js";
+import { decibels, type ErrorBudget, errorBudgets } from "./accuracy.js";
+import { Warnings } from "./warnings.js";
+
+export interface TapDescription {
+  readonly delaySamples: number;
+  readonly delayNs: number;
+  /** The linear powers sum to 1. */
+  readonly powerDb: number;
+  /** How far it reaches past the shortest cyclic prefix. Above 0, the tap is late. */
+  readonly excessSamples: number;
+}
+
+/** Signal-to-error ratios to expect at one band, with `residual: drop`. They are Infinity where nothing is dropped. */
+export interface BandAccuracy {
+  readonly band: Band;
+  /** Against the time domain: all that the band and the `ici` setting drop. */
+  readonly serDb: number;
+  /** The part due to late taps alone, as in a channel that does not move. */
+  readonly staticSerDb: number;
+}
+
+export interface GroupDescription {
+  readonly id: string;
+  readonly count: number;
+  readonly profile: string;
+  readonly dopplerHz: number;
+  readonly taps: readonly TapDescription[];
+  readonly lateTaps: number;
+  /** The late taps' share of the power, from 0 to 1. */
+  readonly latePower: number;
+  readonly accuracy: readonly BandAccuracy[];
+}
+
+export interface ScenarioDescription {
+  readonly carrier: Carrier;
+  /** Symbols per second of air time. */
+  readonly symbolRateHz: number;
+  readonly direction: Direction;
+  readonly band: Band;
+  readonly ici: boolean;
+  readonly seed: number;
+  readonly layout: Layout;
+  readonly groups: readonly GroupDescription[];
+  /** Over the whole received grid, for the usual bands and the scenario's own. */
+  readonly accuracy: readonly BandAccuracy[];
+  /** The entry of `accuracy` for the scenario's band. */
+  readonly serDb: number;
+  /** Settings that drop something that matters, each with its remedy. */
+  readonly warnings: string[];
+}
+
+export const USUAL_BANDS: readonly number[] = [NO_BAND, 0, 1, 2, 4, 8, 16, 32, 64];
+
+/** Received power, and by band the power of the whole error and of its static part. */
+interface Powers {
+  received: number;
+  errors: number[];
+  staticErrors: number[];
+}
+
+function powersOf(budget: ErrorBudget, bands: readonly number[], ici: boolean): Powers {
+  const staticErrors = bands.map((band) => budget.droppedInterference(band));
+  const errors = bands.map(
+    (band, i) => staticErrors[i] + budget.droppedLeakage(ici ? Math.max(band, 0) : 0) + budget.curvature,
+  );
+  return { received: budget.received, errors, staticErrors };
+}
+
+function accuracyOf({ received, errors, staticErrors }: Powers, bands: readonly Band[]): BandAccuracy[] {
+  return bands.map((band, i) => ({
+    band,
+    serDb: decibels(received / errors[i]),
+    staticSerDb: decibels(received / staticErrors[i]),
+  }));
+}
+
+function describeGroup(group: Group, { carrier }: GridChannel, accuracy: BandAccuracy[]): GroupDescription {
+  const { name, delaysSamples, powers } = group.profile;
+  const prefix = Math.min(...carrier.cyclicPrefix);
+  const taps = delaysSamples.map((delaySamples, tap) => ({
+    delaySamples,
+    delayNs: (delaySamples * 1e9) / carrier.sampleRateHz,
+    powerDb: decibels(powers[tap]),
+    excessSamples: Math.max(0, delaySamples - prefix),
+  }));
+  const late = powers.filter((_, tap) => taps[tap].excessSamples > 0);
+  const latePower = late.reduce((sum, power) => sum + power, 0);
+  const { id, count, dopplerHz } = group;
+  return { id, count, profile: name, dopplerHz, taps, lateTaps: late.length, latePower, accuracy };
+}
+
+/** Checks a scenario, and works out its sizes, its late taps and the accuracy to expect, without running it. */
+export function describeScenario(scenario: Scenario): ScenarioDescription {
+  const resolved = resolveScenario(scenario);
+  const { channel } = resolved;
+  const { carrier, direction, band, ici, seed } = channel;
+  const full = Math.floor(carrier.fftSize / 2);
+  const bands = [...new Set([...USUAL_BANDS.filter((usual) => usual < full), band, full])].sort((a, b) => a - b);
+  const names = bands.map((each) => bandName(each, carrier.fftSize));
+
+  const total: Powers = { received: 0, errors: bands.map(() => 0), staticErrors: bands.map(() => 0) };
+  const groups: GroupDescription[] = [];
+  const warnings = new Warnings();
+  for (const [budget, columns] of errorBudgets(resolved)) {
+    const group = channel.groups[groups.length];
+    const powers = powersOf(budget, bands, ici);
+    const weight = columns * 10 ** (group.gainDb / 10);
+    total.received += weight * powers.received;
+    for (const i of bands.keys()) {
+      total.errors[i] += weight * powers.errors[i];
+      total.staticErrors[i] += weight * powers.staticErrors[i];
+    }
+    warnings.check(channel, groups.length, budget);
+    groups.push(describeGroup(group, channel, accuracyOf(powers, names)));
+  }
+  const accuracy = accuracyOf(total, names);
+  return {
+    carrier,
+    symbolRateHz: symbolRateHz(carrier),
+    direction,
+    band: bandName(band, carrier.fftSize),
+    ici,
+    seed,
+    layout: layoutOf(resolved),
+    groups,
+    accuracy,
+    serDb: accuracy[bands.indexOf(band)].serDb,
+    warnings: warnings.list(),
+  };
+}

@@ -1,0 +1,90 @@
+import type { Group } from "../scenario/group.js";
+import { type GridChannel, NO_BAND } from "../scenario/resolve.js";
+import { decibels, type ErrorBudget } from "./accuracy.js";
+
+/** In a scenario without noise, leakage further below the signal than this is not worth a warning. */
+const QUIET_SNR_DB = 60;
+/** The largest Doppler plus offset, in subcarrier spacings, at which a straight line keeps about 35 dB. */
+const LINEAR_LIMIT = 0.1;
+
+interface Subject {
+  readonly channel: GridChannel;
+  readonly group: Group;
+  readonly budget: ErrorBudget;
+  /** The noise in the units of the budget, or undefined when there is none. */
+  readonly noise: number | undefined;
+}
+
+/** The power that a setting drops and what to say of it, when it matters. */
+type Check = (subject: Subject) => [number, string] | undefined;
+
+function level(power: number, { budget, noise }: Subject): string {
+  const belowDb = decibels(budget.received / power);
+  const signal = `${Math.abs(belowDb).toFixed(1)} dB ${belowDb < 0 ? "above" : "below"} the signal`;
+  return noise !== undefined && power > noise
+    ? `${signal} and ${decibels(power / noise).toFixed(1)} dB above the noise`
+    : signal;
+}
+
+const droppedInterference: Check = (subject) => {
+  const { band, residual } = subject.channel;
+  const power = subject.budget.droppedInterference(band);
+  if (band === NO_BAND && power > 0) {
+    return [
+      power,
+      `band "none" drops the interference of late taps, which arrive after the cyclic prefix; it is ${level(power, subject)}. Use a band such as 16, or "full".`,
+    ];
+  }
+  if (residual === "noise" || power <= (subject.noise ?? Infinity)) return undefined;
+  return [
+    power,
+    `band ${band} drops interference that is ${level(power, subject)}, so error floors will be too low. Widen the band, or set residual: noise.`,
+  ];
+};
+
+const droppedLeakage: Check = (subject) => {
+  const { band, ici } = subject.channel;
+  const power = subject.budget.droppedLeakage(ici ? band : 0);
+  if (power <= (subject.noise ?? (ici ? Infinity : 10 ** (-QUIET_SNR_DB / 10)))) return undefined;
+  const [cause, remedy] = ici
+    ? [`band ${band} drops`, "Widen the band"]
+    : ["ici is off, which drops", `Set ici: true${band < 1 ? ", with a band of 1 or more" : ""}`];
+  return [power, `${cause} Doppler leakage between subcarriers that is ${level(power, subject)}. ${remedy}.`];
+};
+
+const tooFast: Check = (subject) => {
+  const { channel, group, budget, noise } = subject;
+  const shiftHz = (group.profile.fixed ? 0 : group.dopplerHz) + Math.abs(group.frequencyOffsetHz);
+  const share = shiftHz / channel.carrier.spacingHz;
+  if (share <= LINEAR_LIMIT && !(channel.ici && budget.curvature > (noise ?? Infinity))) return undefined;
+  return [
+    budget.curvature,
+    `Doppler and frequency offset reach ${Number(shiftHz.toPrecision(4))} Hz, ${(100 * share).toFixed(1)} % of the subcarrier spacing. That is too high for the linear model of ici, whose error is ${level(budget.curvature, subject)}. Use the time-domain filter.`,
+  ];
+};
+
+const CHECKS = [droppedInterference, droppedLeakage, tooFast];
+
+/** Collects one warning of each kind, about the group that it affects most. */
+export class Warnings {
+  private readonly worst = CHECKS.map(() => ({ power: 0, text: "", groups: 0 }));
+
+  check(channel: GridChannel, position: number, budget: ErrorBudget): void {
+    const group = channel.groups[position];
+    const noise =
+      group.snrDb === undefined ? undefined : 10 ** (-(group.snrDb + group.gainDb) / 10) / channel.txAntennas;
+    for (const [kind, check] of CHECKS.entries()) {
+      const found = check({ channel, group, budget, noise });
+      if (!found) continue;
+      const worst = this.worst[kind];
+      worst.groups++;
+      if (found[0] >= worst.power) Object.assign(worst, { power: found[0], text: `users[${position}]: ${found[1]}` });
+    }
+  }
+
+  list(): string[] {
+    return this.worst
+      .filter(({ groups }) => groups > 0)
+      .map(({ text, groups }) => (groups > 1 ? `${text} This affects ${groups} groups.` : text));
+  }
+}
