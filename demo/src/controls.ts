@@ -1,0 +1,114 @@
+import { byId, create, fixed, grouped, setText } from "./dom";
+import type { Cell } from "./messages";
+import { SCENES } from "./scenes";
+import { SETTING_KEYS, type SettingKey, type Settings, type State } from "./state";
+
+const named = (...values: string[]): [string, string][] => values.map((value) => [value, value]);
+
+// biome-ignore format: a table
+const CHOICES: Partial<Record<SettingKey, [value: string, label: string][]>> = {
+  carrier: named("lte-1.4", "lte-3", "lte-5", "lte-10", "lte-15", "lte-20", "nr-10-15", "nr-20-30", "nr-40-30", "nr-100-30", "nr-fr2-100-120", "wifi-20"),
+  direction: named("downlink", "uplink"),
+  profile: [
+    ["COST259-HTx", "Hilly terrain (COST259-HTx)"], ["COST259-TUx", "Urban (COST259-TUx)"], ["COST259-RAx", "Rural (COST259-RAx)"],
+    ["EPA", "Pedestrian (EPA)"], ["EVA", "Vehicular (EVA)"], ["ETU", "Urban (ETU)"], ["MBSFN", "Broadcast (MBSFN)"],
+    ["ITU-VehB", "Vehicular (ITU-VehB)"], ...named("TDLA30", "TDLB100", "TDLC300"), ["TDLD30", "Line of sight (TDLD30)"],
+    ["flat", "One fading tap (flat)"], ["awgn", "No fading (awgn)"],
+  ],
+  band: named("none", "0", "1", "2", "4", "8", "16", "32", "64", "full"),
+  ici: named("off", "on"),
+  backend: named("auto", "webgpu", "wasm", "reference"),
+  threads: named(...[1, 2, 4, 8].filter((count) => count <= Math.max(2, navigator.hardwareConcurrency)).map(String)),
+};
+
+/** The values at each slider's notches. */
+const NOTCHES = {
+  speed: [0, 1, 2, 3, 5, 10, 20, 30, 50, 80, 120, 160, 250, 350, 500],
+  snr: [...Array.from({ length: 61 }, (_, db) => db), Number.POSITIVE_INFINITY],
+  users: [1, 2, 3, 4, 6, 8, 12, 17, 25, 50, 75, 100, 150, 200, 300, 500, 750, 1000, 1500, 2000, 3000, 4000],
+};
+type Slider = keyof typeof NOTCHES;
+
+const input = (key: SettingKey): HTMLInputElement => byId(`set-${key}`);
+const select = (key: SettingKey): HTMLSelectElement => byId(`set-${key}`);
+
+export interface ControlEvents {
+  change(settings: Settings): void;
+  scene(settings: Settings): void;
+}
+
+export function bindControls(events: ControlEvents): void {
+  for (const key of Object.keys(CHOICES) as SettingKey[]) {
+    // A prefix in samples means another length on another carrier.
+    const reset = key === "carrier" ? { cp: undefined } : {};
+    select(key).onchange = () => events.change({ ...reset, [key]: select(key).value });
+  }
+  for (const key of Object.keys(NOTCHES) as Slider[]) {
+    input(key).max = String(NOTCHES[key].length - 1);
+    input(key).oninput = () => {
+      const value = NOTCHES[key][input(key).valueAsNumber];
+      events.change({ [key]: Number.isFinite(value) ? String(value) : "off" });
+    };
+  }
+  input("cp").oninput = () => events.change({ cp: input("cp").value });
+  byId("reset-cp").onclick = () => events.change({ cp: undefined });
+  for (const { name, hint, settings } of SCENES) {
+    const button = Object.assign(create("button", name), { type: "button", title: hint });
+    button.onclick = () => events.scene(settings);
+    byId("scenes").append(button);
+  }
+}
+
+/** A value that the list lacks, from a file or the URL, is added to it. `undefined` has no name to pick. */
+function showChoice(key: SettingKey, value: string | undefined): void {
+  const choices = CHOICES[key] ?? [];
+  const options = choices.map(([choice, label]) => new Option(label, choice));
+  if (!choices.some(([choice]) => choice === value)) {
+    options.unshift(Object.assign(new Option(value ?? "as loaded", value ?? ""), { disabled: value === undefined }));
+  }
+  select(key).replaceChildren(...options);
+  select(key).value = value ?? "";
+}
+
+function showSlider(key: Slider | "cp", position: number, text: string): void {
+  input(key).valueAsNumber = position;
+  input(key).setAttribute("aria-valuetext", text);
+  setText(`show-${key}`, text);
+}
+
+function showNotched(key: Slider, value: number, text: string): void {
+  const notch = NOTCHES[key].findLastIndex((at) => at <= value + 1e-6);
+  showSlider(key, Math.max(0, notch), text);
+}
+
+function showScenes({ settings, file }: State): void {
+  const keys = SETTING_KEYS.filter((key) => key !== "backend" && key !== "threads");
+  for (const [i, button] of byId("scenes").querySelectorAll("button").entries()) {
+    const current = !file && keys.every((key) => settings[key] === SCENES[i].settings[key]);
+    button.setAttribute("aria-pressed", String(current));
+  }
+}
+
+/** Sets every control to what is running. */
+export function showControls(state: State, cell: Cell): void {
+  const { scenario, groups, prefixSamples, layout } = cell;
+  const [{ profile, speedKmh, dopplerHz }] = groups;
+  showChoice("carrier", cell.preset);
+  showChoice("direction", scenario.direction ?? "downlink");
+  showChoice("profile", profile !== "custom" && groups.every((group) => group.profile === profile) ? profile : undefined);
+  showChoice("band", String(cell.band));
+  showChoice("ici", scenario.ici ? "on" : "off");
+  showChoice("backend", state.settings.backend ?? "auto");
+  showChoice("threads", state.settings.threads ?? "1");
+  select("ici").disabled = cell.band === "none" || cell.band === 0;
+
+  input("cp").max = String(Math.max(prefixSamples, Math.ceil(cell.fftSize * 0.375)));
+  showSlider("cp", prefixSamples, `${prefixSamples} samples, ${fixed((1e6 * prefixSamples) / cell.sampleRateHz, 1)} µs`);
+  byId("reset-cp").hidden = state.settings.cp === undefined;
+  const mixed = groups.some((group) => group.dopplerHz !== dopplerHz) ? ", mixed" : "";
+  showNotched("speed", speedKmh, `${grouped(speedKmh)} km/h, ${fixed(dopplerHz, 1)} Hz${mixed}`);
+  const { snrDb = Number.POSITIVE_INFINITY } = scenario;
+  showNotched("snr", snrDb, Number.isFinite(snrDb) ? `${snrDb} dB` : "no noise");
+  showNotched("users", layout.users, grouped(layout.users));
+  showScenes(state);
+}

@@ -1,0 +1,55 @@
+import { setText } from "../dom";
+import type { Cell } from "../messages";
+import type { View } from ".";
+import { Chart, type Range, WHOLE_STEPS } from "./chart";
+import { Heatmap } from "./heatmap";
+
+/** Legible on every colour of the map. */
+const OUTLINE = "#ffffff";
+
+export function channelView(): View {
+  const chart = new Chart("channel-view", "Frequency from the carrier (MHz)", "Time ago (ms)", { y: { size: 40 } });
+  const heatmap = new Heatmap("channel-scale", [-25, 10]);
+  return ({ channel, user }, { subcarriers, spacingHz, layout }) => {
+    const megahertz = (column: number): number => ((column - subcarriers / 2) * spacingHz) / 1e6;
+    const x: Range = [megahertz(0), megahertz(subcarriers)];
+    const [left, right] = [megahertz(layout.starts[user]), megahertz(layout.starts[user] + layout.widths[user])];
+    // biome-ignore format: points
+    chart.show({
+      x,
+      y: [0, channel.spanMs],
+      paint(pen) {
+        heatmap.paint(pen, channel, x, [channel.filledMs, 0], true);
+        pen.line([[left, 0], [left, channel.filledMs], [right, channel.filledMs], [right, 0], [left, 0]], OUTLINE, 1.5);
+      },
+    });
+  };
+}
+
+function phiNote({ band }: Cell, silent: boolean): string {
+  if (silent) return "No tap is late, so Φ is zero.";
+  const kept = { none: "Band none drops all of it.", full: "Band full keeps all of it." }[band as string];
+  return `How late taps mix the subcarriers near this user. ${kept ?? `Band ${band} keeps the outlined part.`}`;
+}
+
+export function phiView(): View {
+  const whole = { incrs: WHOLE_STEPS };
+  const chart = new Chart("phi-view", "From subcarrier", "To subcarrier", { x: whole, y: { ...whole, size: 40 } });
+  const heatmap = new Heatmap("phi-scale", [-70, -20]);
+  return ({ phi }, cell) => {
+    const [first, last] = [phi.firstColumn - 0.5, phi.firstColumn + phi.columns - 0.5];
+    setText("phi-note", phiNote(cell, !phi.db.some(Number.isFinite)));
+    // biome-ignore format: points
+    chart.show({
+      x: [first, last],
+      y: [first, last],
+      paint(pen) {
+        heatmap.paint(pen, phi, [first, last], [first, last], false);
+        if (typeof cell.band !== "number") return;
+        for (const offset of [cell.band + 0.5, -cell.band - 0.5]) {
+          pen.line([[first, first + offset], [last, last + offset]], OUTLINE, 1.2, [5, 3]);
+        }
+      },
+    });
+  };
+}
