@@ -1,8 +1,39 @@
 // Writes src/generated: everything the library embeds, so that one entry serves Node and browsers with no file to fetch.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import asc from "assemblyscript/asc";
+import * as records from "./records.mjs";
 
 const emit = (name, text) => writeFileSync(`src/generated/${name}.ts`, `// Made by scripts/generate.mjs.\n${text}\n`);
 
-mkdirSync("src/generated", { recursive: true });
+async function compileKernels() {
+  let binary;
+  const flags = ["-O3", "--noAssert", "--enable", "simd", "--runtime", "stub", "--use", "abort="];
+  // Warning 201 is about moving to 64-bit memory.
+  flags.push("--disableWarning", "201");
+  // Keeps the functions' names for a profiler.
+  if (process.env.LATETAP_PROFILE) flags.push("--debug");
+  const { error } = await asc.main(["src/backends/wasm/assembly/index.ts", "--outFile", "kernels.wasm", ...flags], {
+    stderr: process.stderr,
+    readFile(name, folder) {
+      try {
+        return readFileSync(join(folder, name), "utf8").replaceAll(/^\/\/ @inline$/gm, "@inline");
+      } catch {
+        return null;
+      }
+    },
+    writeFile(name, contents) {
+      if (name.endsWith(".wasm")) binary = contents;
+    },
+  });
+  if (error) throw error;
+  return Buffer.from(binary).toString("base64");
+}
+
+rmSync("src/generated", { recursive: true, force: true });
+mkdirSync("src/generated/assembly", { recursive: true });
 emit("profiles", `export default ${readFileSync("src/scenario/profiles.json", "utf8").trim()};`);
 emit("version", `export const VERSION: string = "${JSON.parse(readFileSync("package.json", "utf8")).version}";`);
+emit("records", records.typescript);
+emit("assembly/records", records.assemblyscript);
+emit("wasm", `export default "${await compileKernels()}" as string;`);

@@ -5,6 +5,7 @@ export type { Layout } from "./model/layout.js";
 export * from "./ofdm/index.js";
 export * from "./scenario/parse.js";
 export type { Band, CarrierSpec, CustomProfile, Direction, Scenario, UserGroup } from "./scenario/types.js";
+export { createEmulator } from "./stream/emulator.js";
 export type {
   AdapterSummary,
   BackendName,

@@ -58,3 +58,10 @@ export function toneTurns(frequencyHz: number, sampleRateHz: number, samples: nu
   const turns = remainder / sampleRateHz;
   return turns - Math.floor(turns);
 }
+
+/** The phase of theta exp(j 2 pi k), the factor of the previous symbol in delta. */
+export function previousSymbolTurns(carrier: Carrier, symbol: number): number {
+  const { phaseCompensation, frequencyHz = 0, sampleRateHz, fftSize, dc } = carrier;
+  const theta = phaseCompensation ? toneTurns(frequencyHz, sampleRateHz, fftSize + prefixSamples(carrier, symbol)) : 0;
+  return dc === "between" ? theta + 0.5 : theta;
+}

@@ -28,8 +28,11 @@ export function suggest(name: string, known: readonly string[]): string {
   const distances = known.map((candidate) => {
     const folded = foldName(candidate);
     // A name that only lacks its unit or its prefix (`doppler`, `HTx`) is a near miss.
-    const partial = typed.length > 2 && (folded.startsWith(typed) || folded.endsWith(typed));
-    return Math.min(editDistance(typed, folded), partial ? 1.5 : Infinity);
+    const parts =
+      typed.length > 2
+        ? [folded.slice(0, typed.length), folded.slice(0, typed.length + 1), folded.slice(-typed.length)]
+        : [];
+    return Math.min(editDistance(typed, folded), ...parts.map((part) => 1 + editDistance(typed, part)));
   });
   const best = Math.min(...distances);
   const nearest = known[distances.indexOf(best)];

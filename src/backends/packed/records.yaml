@@ -1,0 +1,139 @@
+# The 32-bit records that the host writes and the kernels read. The build turns them into TypeScript writers,
+# AssemblyScript classes and WGSL structs, so no layout is counted by hand.
+# Fields are i32 unless marked. A name ending in "At" is an offset in words, into the tables unless said otherwise.
+# A "position" is a column with the DC gap put back, so that neighbours in frequency are neighbours in memory.
+
+constants:
+  SINUSOIDS: 31
+  # Terms of the polynomial that stands for a tap over one segment. The first term left out is below -108 dB.
+  TAYLOR_TERMS: 8
+  RAYLEIGH_TAP: 0
+  SPECULAR_TAP: 1
+  FIXED_TAP: 2
+  # A key's independent streams. Stream 0 is the fading.
+  THERMAL_STREAM: 1
+  RESIDUAL_STREAM: 2
+  SAMPLE_STREAM: 3
+  # Length of the time-domain filter's fractional delay.
+  INTERPOLATOR_TAPS: 32
+
+records:
+  # What the grid and the time domain share.
+  Links:
+    - uplink
+    - txAntennas
+    - rxAntennas
+    - tapStride # taps kept for each link: a multiple of 4
+    - members
+    - membersAt
+    - families
+    - familiesAt
+    - delays # in all families
+    - delaysAt
+    - clocks
+    - arrivalsAt
+    - noiseKey0: u32 # the uplink receiver's
+    - noiseKey1: u32
+    - noiseDeviation: f32
+
+  # One user's fading.
+  Member:
+    - key0: u32
+    - key1: u32
+    - clock
+    - tapsAt
+    - taps
+    - family
+    - firstDelay
+    - noiseDeviation: f32
+    - outerAt # correlation factors; a size of 0 means none
+    - outerSize
+    - innerAt
+    - innerSize
+
+  # Taps are sorted by delay, so the late ones come last.
+  Tap:
+    - amplitude: f32
+    - row # in the profile as written
+    - kind
+    - toneStep
+
+  # Users with the same delays.
+  Family:
+    - firstDelay
+    - taps
+
+  Arrival:
+    - base
+    - slope
+
+  # One clock at one moment.
+  Tick:
+    - segment
+    - fraction: f32 # of a segment, from its centre
+    - segmentsPerSample: f32
+    - rotationRe: f32 # the frequency offset's phasor
+    - rotationIm: f32
+    - radiansPerSample: f32
+
+  Grid:
+    - fftSize
+    - columns
+    - span # positions
+    - gap # the position of the skipped DC, or the span
+    - firstHalfBins # 2 k at position 0
+    - band # -1 is none
+    - ici
+    - firstLateAt # [prefix class, family]
+    - slots # delays that are late for some prefix
+    - slotsAt
+    - kernelAt # cot(pi d / N) / 2, from d = 0
+    - fftLength
+    - spectrumAt # of E, in bit-reversed order and divided by fftLength
+    - rings
+    - ringsAt
+    - ringPowersAt # [prefix class, delay, ring]
+
+  Delay:
+    - samples: f32
+    - phaseHigh # w^(k d) is -2 k (phaseHigh + phaseLow) / 2^32 turns
+    - phaseLow: f32
+    - stepRe: f32 # w^d
+    - stepIm: f32
+    - slot # or -1
+
+  Ring:
+    - first
+    - last
+
+  # What may change with every batch.
+  Work:
+    - users # tails included
+    - packedColumns
+    - txColumns
+    - rxColumns
+    - tailColumns
+    - byTaps
+    - rowsByFft
+    - usersByFft
+
+  User:
+    - member
+    - start
+    - width
+    - offset # among the packed columns, or the tails'
+    - tail # 1: only the previous symbol, and only on the batch's first
+    - low # its own positions, low to high - 1
+    - high
+    - reachLow # the positions within the band of them
+    - reachHigh
+
+  Moment:
+    - counterLow: u32 # the symbol's number, as the noise counter takes it
+    - counterHigh: u32
+    - prefixSamples: f32
+    - prefixClass
+    - prefixHigh # as in Delay
+    - prefixLow: f32
+    - thetaRe: f32
+    - thetaIm: f32

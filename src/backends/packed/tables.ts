@@ -1,0 +1,86 @@
+import {
+  DELAY_WORDS,
+  type DelayRecord,
+  type GridRecord,
+  type LinksRecord,
+  RING_WORDS,
+  writeDelay,
+  writeRing,
+} from "../../generated/records.js";
+import { derived, type Plan } from "../../model/plan.js";
+import { droppedRings, ringPower } from "../../model/residual.js";
+import { columnFrequency } from "../../model/timing.js";
+import { NO_BAND } from "../../scenario/resolve.js";
+import { convolutionLength, halfCotangent, kernelSpectrum } from "./kernel.js";
+import { type PackedLinks, packLinks } from "./links.js";
+import { Words } from "./words.js";
+
+/** A plan as both fast backends read it. */
+export interface Tables {
+  readonly words: Int32Array<ArrayBuffer>;
+  readonly links: LinksRecord;
+  readonly grid: GridRecord;
+  readonly packed: PackedLinks;
+  /** The distinct prefix lengths. An index into it is a prefix class. */
+  readonly prefixes: readonly number[];
+  /** By family: taps that are late for the shortest prefix. */
+  readonly lateTaps: readonly number[];
+}
+
+/** delay / (2 N) in fixed point. Times the whole number 2 k, its wrap-around is the phase's own. */
+export function phaseRate(delaySamples: number, fftSize: number): { high: number; low: number } {
+  const scaled = (delaySamples / (2 * fftSize)) * 2 ** 32;
+  return { high: Math.round(scaled), low: scaled - Math.round(scaled) };
+}
+
+function delayRecord(samples: number, fftSize: number, slot: number): DelayRecord {
+  const { high, low } = phaseRate(samples, fftSize);
+  const angle = (-2 * Math.PI * samples) / fftSize;
+  return { samples, phaseHigh: high, phaseLow: low, stepRe: Math.cos(angle), stepIm: Math.sin(angle), slot };
+}
+
+export const tablesOf = derived((plan: Plan): Tables => {
+  const { carrier, band, ici } = plan.channel;
+  const { fftSize, subcarriers } = carrier;
+  const words = new Words();
+  const packed = packLinks(words, plan);
+  const prefixes = [...new Set(carrier.cyclicPrefix)].sort((a, b) => a - b);
+  // With band `none` no tap counts as late.
+  const isLate = (delay: number, prefix: number): boolean => band !== NO_BAND && delay > prefix;
+  const countLate = (prefix: number): number[] =>
+    packed.families.map(({ delaysSamples }) => delaysSamples.filter((delay) => isLate(delay, prefix)).length);
+
+  const delays = packed.families.flatMap(({ delaysSamples }) => delaysSamples);
+  const slots: number[] = [];
+  const records = delays.map((delay, i) =>
+    delayRecord(delay, fftSize, isLate(delay, prefixes[0]) ? slots.push(i) - 1 : -1),
+  );
+  const span = carrier.dc === "skipped" ? subcarriers + 1 : subcarriers;
+  const rings = droppedRings(plan.channel);
+  const grid: GridRecord = {
+    fftSize,
+    columns: subcarriers,
+    span,
+    gap: carrier.dc === "skipped" ? Math.floor(subcarriers / 2) : span,
+    firstHalfBins: 2 * (columnFrequency(carrier, subcarriers - 1) - (span - 1)),
+    band,
+    ici: Number(ici),
+    firstLateAt: words.addInts(
+      prefixes.flatMap((prefix) => countLate(prefix).map((late, i) => packed.families[i].taps - late)),
+    ),
+    slots: slots.length,
+    slotsAt: words.addInts(slots),
+    kernelAt: words.addFloats(Array.from({ length: band + 1 }, (_, distance) => halfCotangent(distance, fftSize))),
+    fftLength: convolutionLength(fftSize, span),
+    spectrumAt: words.addFloats(kernelSpectrum(fftSize, span, band)),
+    rings: rings.length,
+    ringsAt: words.addRecords(rings, RING_WORDS, writeRing),
+    ringPowersAt: words.addFloats(
+      prefixes.flatMap((prefix) =>
+        delays.flatMap((delay) => rings.map((ring) => ringPower(ring, delay - prefix, fftSize))),
+      ),
+    ),
+  };
+  const links = { ...packed.record, delaysAt: words.addRecords(records, DELAY_WORDS, writeDelay) };
+  return { words: words.used().slice(), links, grid, packed, prefixes, lateTaps: countLate(prefixes[0]) };
+});

@@ -1,0 +1,13 @@
+import type { Backend } from "../types.js";
+import { runBatch } from "./grid.js";
+
+/** The plainest float64 reading of the model, for verification. It shares no arithmetic with the fast backends. */
+export function createReferenceBackend(): Backend {
+  return {
+    name: "reference",
+    depth: 1,
+    maxSymbols: () => Infinity,
+    run: async (batch) => runBatch(batch),
+    destroy: () => {},
+  };
+}

@@ -1,0 +1,74 @@
+import { offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../model/clock.js";
+import type { Member } from "../../model/plan.js";
+import { rayleighSinusoids, type Sinusoid, specularSinusoid } from "../../model/sinusoids.js";
+import type { Mixing } from "../../scenario/correlation.js";
+import type { Channel } from "../../scenario/resolve.js";
+import { add, type Complex, multiply, ONE, phasor, read, scale, ZERO } from "./complex.js";
+
+/** A tap's gain, and its change per sample. */
+export interface TapGain {
+  readonly gain: Complex;
+  readonly slope: Complex;
+}
+
+/** The sum of sinusoids, at unit power. */
+function sumAt(sinusoids: readonly Sinusoid[], { clock }: Member, sample: number): TapGain {
+  const segments = segmentsAt(clock, sample);
+  const whole = Math.round(segments);
+  let [gain, slope] = [ZERO, ZERO];
+  for (const { phase, step } of sinusoids) {
+    const term = phasor((phase + Math.imul(step, whole) + step * (segments - whole)) / 2 ** 32);
+    const radiansPerSample = ((2 * Math.PI * step) / 2 ** 32) * segmentsPerSample(clock);
+    gain = add(gain, term);
+    slope = add(slope, multiply(term, { re: 0, im: radiansPerSample }));
+  }
+  const norm = 1 / Math.sqrt(sinusoids.length);
+  return { gain: scale(gain, norm), slope: scale(slope, norm) };
+}
+
+function correlate(links: readonly TapGain[], { outer, inner }: Mixing): TapGain[] {
+  return links.map((_, to) => {
+    let [gain, slope] = [ZERO, ZERO];
+    for (const [from, link] of links.entries()) {
+      const weight = multiply(
+        read(outer.values, Math.floor(to / inner.size) * outer.size + Math.floor(from / inner.size)),
+        read(inner.values, (to % inner.size) * inner.size + (from % inner.size)),
+      );
+      gain = add(gain, multiply(weight, link.gain));
+      slope = add(slope, multiply(weight, link.slope));
+    }
+    return { gain, slope };
+  });
+}
+
+/** One row of the profile on every link, at unit power. */
+function rowAt(channel: Channel, member: Member, row: number, sample: number): TapGain[] {
+  const { txAntennas, rxAntennas } = channel;
+  const { profile, mixing } = member.group;
+  const everyLink = (make: (rx: number, tx: number) => TapGain): TapGain[] =>
+    Array.from({ length: rxAntennas * txAntennas }, (_, link) =>
+      make(Math.floor(link / txAntennas), link % txAntennas),
+    );
+  if (profile.fixed) return everyLink(() => ({ gain: ONE, slope: ZERO }));
+  if (profile.specular?.row === row) {
+    const tone = specularSinusoid(member.key, row, profile.specular.dopplerFraction);
+    return everyLink(() => sumAt([tone], member, sample));
+  }
+  const links = everyLink((rx, tx) => sumAt(rayleighSinusoids(member.key, rx, tx, row), member, sample));
+  return mixing ? correlate(links, mixing) : links;
+}
+
+/** A user's gains at any time, all scaling included: [rx × txAntennas + tx][tap]. */
+export function gainsAt(channel: Channel, member: Member, sample: number): TapGain[][] {
+  const { clock, group } = member;
+  const rotation = scale(phasor(offsetTurnsAt(clock, sample)), 10 ** (group.gainDb / 20));
+  const spin = { re: 0, im: (2 * Math.PI * clock.offsetHz) / clock.sampleRateHz };
+  const rows = group.profile.powers.map((tapPower, row) => {
+    const factor = scale(rotation, Math.sqrt(tapPower));
+    return rowAt(channel, member, row, sample).map(({ gain, slope }) => ({
+      gain: multiply(factor, gain),
+      slope: multiply(factor, add(slope, multiply(spin, gain))),
+    }));
+  });
+  return rows[0].map((_, link) => rows.map((row) => row[link]));
+}

@@ -1,0 +1,70 @@
+import type { Plan } from "../model/plan.js";
+import type { Channel } from "../scenario/resolve.js";
+import type { AdapterSummary, BackendName } from "../stream/types.js";
+
+/** Users' columns, side by side in user order. */
+export interface Placement {
+  readonly starts: readonly number[];
+  readonly widths: readonly number[];
+  readonly packedColumns: number;
+}
+
+/** The last uplink symbol of users who have since moved or left. It still interferes with the next one. */
+export interface Tails {
+  /** [tx, columns], packed as before the move. */
+  readonly values: Float32Array;
+  readonly columns: number;
+  readonly users: readonly { member: number; start: number; width: number; offset: number }[];
+}
+
+/** Gains in the public layout, [symbol, user, rx, tx, tap], with `channel.maxTaps` taps. */
+export interface Gains {
+  readonly values: Float32Array;
+  readonly slopes: Float32Array | undefined;
+  /** False when one symbol's gains hold throughout. */
+  readonly perSymbol: boolean;
+}
+
+/** Consecutive symbols, with all they depend on and the arrays to fill. Running one twice gives the same result. */
+export interface Batch {
+  readonly plan: Plan;
+  readonly placement: Placement;
+  readonly firstSymbol: number;
+  readonly symbols: number;
+  readonly tx: Float32Array;
+  /** The symbol before the first, in the layout of `tx`. */
+  readonly previous: Float32Array;
+  readonly tails: Tails | undefined;
+  readonly supplied: Gains | undefined;
+  readonly rx: Float32Array;
+  readonly csi: Float32Array | undefined;
+  /** Receives the generated gains. */
+  readonly wanted: Gains | undefined;
+}
+
+/** Consecutive samples of the time-domain filter. */
+export interface Stretch {
+  readonly plan: Plan<Channel>;
+  readonly firstSample: number;
+  readonly samples: number;
+  /** [sample, channel], from `reach.before` samples before the first to `reach.after` after the last. */
+  readonly input: Float32Array;
+  readonly output: Float32Array;
+}
+
+/** Backends keep no state of a run, only caches, so one can stand in for another at any batch. */
+export interface Backend {
+  readonly name: BackendName;
+  readonly adapter?: AdapterSummary;
+  /** How many batches it can usefully work on at once. */
+  readonly depth: number;
+  /** The most symbols of this batch to give it at once. */
+  maxSymbols(batch: Batch): number;
+  run(batch: Batch): Promise<void>;
+  destroy(): void;
+}
+
+/** The GPU went away. The work can be given to another backend. */
+export class DeviceLostError extends Error {
+  override readonly name = "DeviceLostError";
+}

@@ -1,0 +1,219 @@
+import { type Family, RESIDUAL_STREAM, THERMAL_STREAM, type User } from "../../../generated/assembly/records";
+import { convolve, convolveRow } from "./convolve";
+import { entry, links } from "./fading";
+import { reserve } from "./heap";
+import { addNoise } from "./noise";
+import { addRingSums, beginSums, powerAt, ringPower, weighRings } from "./residual";
+import {
+  addProduct,
+  clear,
+  grid,
+  imaginaryAt,
+  put,
+  quadAfter,
+  quadOf,
+  realAt,
+  reserveRows,
+  rowOf,
+  setProduct,
+  spanBytes,
+  subtractProduct,
+  timesIm,
+  timesRe,
+} from "./rows";
+import { addTo, minus, plus, times } from "./simd";
+import {
+  applyUnwind,
+  bank,
+  edgeGains,
+  firstLate,
+  firstLateOf,
+  formDelta,
+  gains,
+  lateGains,
+  lateness,
+  memberOf,
+  pack,
+  phasorBank,
+  prepareLate,
+  selectLink,
+  slopes,
+  taps,
+  unpack,
+  userAt,
+  work,
+} from "./symbol";
+import { bankBytesPerTap, bankEntry, weigh } from "./weigh";
+
+// Shared by all users, one row for each transmit antenna: s, u delta, u E delta, and the ring sums of |delta|^2.
+let signals: usize = 0;
+let deltas: usize = 0;
+let spreads: usize = 0;
+let ringSums: usize = 0;
+/** What each tap alone would deliver, for a unit gain and for a unit slope: banks by [tx, gain or slope, family]. */
+let responses: usize = 0;
+// Scratch rows.
+let received: usize = 0;
+let g: usize = 0;
+let x: usize = 0;
+let y: usize = 0;
+let z: usize = 0;
+
+export function openDownlink(): void {
+  signals = reserveRows(links.txAntennas);
+  deltas = reserveRows(links.txAntennas);
+  spreads = reserveRows(links.txAntennas);
+  ringSums = reserveRows(links.txAntennas * grid.rings);
+  responses = 0;
+  received = reserveRows(1);
+  g = reserveRows(1);
+  x = reserveRows(1);
+  y = reserveRows(1);
+  z = reserveRows(1);
+}
+
+export function openResponses(): void {
+  if (!responses) responses = reserve(links.txAntennas * (1 + grid.ici) * links.delays * bankBytesPerTap());
+}
+
+// @inline
+function responseBank(tx: i32, ofSlope: i32, firstDelay: i32): usize {
+  return responses + ((tx * (1 + grid.ici) + ofSlope) * links.delays + firstDelay) * bankBytesPerTap();
+}
+
+function prepareAntenna(tx: i32, current: usize, previous: usize): void {
+  const signal = rowOf(signals, tx);
+  unpack(signal, current, 0, grid.columns);
+  if (!grid.slots && !grid.rings) return;
+  clear(z, 0, spanBytes);
+  unpack(z, previous, 0, grid.columns);
+  formDelta(z, rowOf(deltas, tx), signal, 0, spanBytes);
+  if (grid.band > 0) {
+    clear(rowOf(spreads, tx), 0, spanBytes);
+    convolveRow(rowOf(spreads, tx), z, work.rowsByFft !== 0);
+    applyUnwind(rowOf(spreads, tx), 0, spanBytes);
+  }
+  if (!grid.rings) return;
+  for (let quad: usize = 0; quad < spanBytes; quad += 16) v128.store(x + quad, powerAt(z + quad));
+  beginSums(x);
+  for (let ring = 0; ring < grid.rings; ring++) {
+    clear(rowOf(ringSums, tx * grid.rings + ring), 0, spanBytes);
+    addRingSums(rowOf(ringSums, tx * grid.rings + ring), ring);
+  }
+}
+
+/** Stores a + weight × b as one tap of a bank. */
+function storeResponse(target: usize, count: i32, tap: i32, a: usize, b: usize, weight: f32): void {
+  const factor = f32x4.splat(weight);
+  for (let quad: usize = 0; quad < spanBytes; quad += 16) {
+    const at = bankEntry(target, count, tap, quad);
+    v128.store(at, plus(realAt(a + quad), times(realAt(b + quad), factor)));
+    v128.store(at, plus(imaginaryAt(a + quad), times(imaginaryAt(b + quad), factor)), 16);
+  }
+}
+
+/** With I = e T (u delta) + E (T u delta) - T (u E delta): a gain gives T s + I, and a slope (e - N)/2 I - E (T s). */
+function respond(tx: i32, family: Family, tap: i32, isLate: bool): void {
+  const late = lateness(family.firstDelay + tap);
+  for (let quad: usize = 0; quad < spanBytes; quad += 16) {
+    const at = bankEntry(phasorBank(family.firstDelay), family.taps, tap, quad);
+    put(x + quad, v128.load(at), v128.load(at, 16));
+  }
+  setProduct(g, x, rowOf(signals, tx), 0, spanBytes);
+  if (isLate) {
+    setProduct(z, x, rowOf(deltas, tx), 0, spanBytes);
+    const spread = rowOf(spreads, tx);
+    for (let q: usize = 0; q < spanBytes; q += 16) {
+      const re = minus(times(realAt(z + q), f32x4.splat(late)), timesRe(x + q, spread + q));
+      put(y + q, re, minus(times(imaginaryAt(z + q), f32x4.splat(late)), timesIm(x + q, spread + q)));
+    }
+    convolveRow(y, z, work.rowsByFft !== 0);
+  } else {
+    clear(y, 0, spanBytes);
+  }
+  storeResponse(responseBank(tx, 0, family.firstDelay), family.taps, tap, g, y, 1);
+  if (!grid.ici) return;
+  for (let q: usize = 0; q < spanBytes; q += 16) put(g + q, f32x4.neg(realAt(g + q)), f32x4.neg(imaginaryAt(g + q)));
+  clear(z, 0, spanBytes);
+  convolveRow(z, g, work.rowsByFft !== 0);
+  storeResponse(responseBank(tx, 1, family.firstDelay), family.taps, tap, z, y, 0.5 * (late - (grid.fftSize as f32)));
+}
+
+function receiveByTaps(user: User, rx: i32, low: usize, high: usize): void {
+  const firstDelay = memberOf(user).firstDelay;
+  for (let tx = 0; tx < links.txAntennas; tx++) {
+    selectLink(user, rx, tx);
+    weigh(received, responseBank(tx, 0, firstDelay), taps, gains, 0, taps, low, high, tx > 0);
+    if (grid.ici) weigh(received, responseBank(tx, 1, firstDelay), taps, slopes, 0, taps, low, high, true);
+  }
+}
+
+function receiveByUser(user: User, rx: i32, low: usize, high: usize): void {
+  const from = quadOf(user.reachLow);
+  const to = quadAfter(user.reachHigh);
+  const spreading = grid.band > 0 && (grid.ici !== 0 || firstLateOf(memberOf(user).family) < memberOf(user).taps);
+  clear(received, low, high);
+  for (let tx = 0; tx < links.txAntennas; tx++) {
+    const signal = rowOf(signals, tx);
+    const delta = rowOf(deltas, tx);
+    selectLink(user, rx, tx);
+    prepareLate(memberOf(user).firstDelay);
+    if (spreading) {
+      weigh(x, bank, taps, lateGains, firstLate, taps, from, to, false);
+      if (tx === 0) setProduct(z, x, delta, from, to);
+      else addProduct(z, x, delta, from, to);
+      subtractProduct(received, x, rowOf(spreads, tx), low, high);
+    }
+    if (grid.ici) {
+      weigh(g, bank, taps, slopes, 0, taps, from, to, false);
+      subtractProduct(z, g, signal, from, to);
+    }
+    // Without slopes X is the late part of G, so only the early taps remain.
+    const reuse = spreading && !grid.ici;
+    weigh(x, bank, taps, gains, 0, reuse ? firstLate : taps, low, high, reuse);
+    addProduct(received, x, signal, low, high);
+    if (firstLate === taps) continue;
+    weigh(y, bank, taps, edgeGains, firstLate, taps, low, high, false);
+    addProduct(received, y, delta, low, high);
+  }
+  if (spreading) convolve(received, low, high, z, from, to, work.usersByFft !== 0);
+}
+
+function addResidual(user: User, rx: i32, low: usize, high: usize): void {
+  const member = memberOf(user);
+  clear(y, low, high);
+  for (let tx = 0; tx < links.txAntennas; tx++) {
+    selectLink(user, rx, tx);
+    weighRings(member.firstDelay);
+    for (let ring = 0; ring < grid.rings; ring++) {
+      const sums = rowOf(ringSums, tx * grid.rings + ring);
+      for (let quad = low; quad < high; quad += 16) addTo(y + quad, times(realAt(sums + quad), ringPower(ring)));
+    }
+  }
+  addNoise(received, low, high, member.key0, member.key1 ^ RESIDUAL_STREAM, rx, 0, y);
+}
+
+export function downlink(current: usize, previous: usize, output: usize): void {
+  for (let tx = 0; tx < links.txAntennas; tx++) {
+    const offset = ((tx * grid.columns) as usize) << 3;
+    prepareAntenna(tx, current + offset, previous + offset);
+    for (let index = 0; work.byTaps && index < links.families; index++) {
+      const family = entry<Family>(links.familiesAt, index);
+      for (let tap = 0; tap < family.taps; tap++) respond(tx, family, tap, tap >= firstLateOf(index));
+    }
+  }
+  for (let index = 0; index < work.users; index++) {
+    const user = userAt(index);
+    const member = memberOf(user);
+    const low = quadOf(user.low);
+    const high = quadAfter(user.high);
+    const variance = member.noiseDeviation * member.noiseDeviation;
+    for (let rx = 0; rx < links.rxAntennas; rx++) {
+      if (work.byTaps) receiveByTaps(user, rx, low, high);
+      else receiveByUser(user, rx, low, high);
+      if (grid.rings) addResidual(user, rx, low, high);
+      if (variance > 0) addNoise(received, low, high, member.key0, member.key1 ^ THERMAL_STREAM, rx, variance, 0);
+      pack(output + (((rx * work.packedColumns + user.offset) as usize) << 3), received, user.start, user.width);
+    }
+  }
+}

@@ -1,0 +1,254 @@
+// Tap gains. Over each segment of its clock a tap is a Taylor polynomial of its sum of sinusoids, so the sum itself
+// is taken four times in a Doppler period and not once a symbol.
+import {
+  type Arrival,
+  FIXED_TAP,
+  type Links,
+  type Member,
+  RAYLEIGH_TAP,
+  SINUSOIDS,
+  TAYLOR_TERMS,
+  type Tap,
+  type Tick,
+} from "../../../generated/assembly/records";
+import { reserve } from "./heap";
+import { cosine, sine } from "./phase";
+import { mix32, threefry, word0, word1 } from "./random";
+import { broadcast, minus, plus, productIm, productRe, times, zipHigh, zipLow } from "./simd";
+
+export const links = changetype<Links>(memory.data(offsetof<Links>()));
+let tables: usize = 0;
+/** [member, link, four taps, term, re or im] */
+let polynomials: usize = 0;
+/** By member, the segment its polynomials are for, with a bit above to say that they exist. */
+let segments: usize = 0;
+
+const QUAD_BYTES: usize = TAYLOR_TERMS * 32;
+const gathered = memory.data(32, 16);
+/** Radians per segment for each count of a step, then 1 / n! for n from 2. */
+const FACTORS = memory.data<f32>([
+  1.4629180792671596e-9, 0.5, 0.1666666667, 0.04166666667, 0.008333333333, 0.001388888889, 0.0001984126984,
+]);
+const LOW_14_BITS = memory.data<u32>([0x3fff]);
+
+// @inline
+export function table(at: i32): usize {
+  return tables + ((at as usize) << 2);
+}
+
+/** Record `index` of a list in the tables. */
+// @inline
+export function entry<T>(at: i32, index: i32): T {
+  return changetype<T>(table(at) + (index as usize) * offsetof<T>());
+}
+
+/** Bytes in the gains of one link, which are interleaved. */
+// @inline
+export function linkBytes(): usize {
+  return (links.tapStride as usize) << 3;
+}
+
+// @inline
+export function memberBytes(): usize {
+  return linkBytes() * links.txAntennas * links.rxAntennas;
+}
+
+export function linksAddress(): usize {
+  return changetype<usize>(links);
+}
+
+/** Call once `links` is filled. Returns where to copy the tables. */
+export function openTables(words: i32): usize {
+  tables = reserve((words as usize) << 2);
+  polynomials = reserve(links.members * memberBytes() * TAYLOR_TERMS);
+  segments = reserve((links.members as usize) << 3);
+  return tables;
+}
+
+/** Adds e^(j phase) x^n to each term n, where x is the step in radians. */
+// @inline
+function addSinusoid(quad: usize, phase: v128, step: v128): void {
+  const x = times(f32x4.convert_i32x4_s(step), broadcast(FACTORS, 0));
+  let re = cosine(phase);
+  let im = sine(phase);
+  for (let term = quad; term < quad + QUAD_BYTES; term += 64) {
+    v128.store(term, plus(v128.load(term), re));
+    v128.store(term, plus(v128.load(term, 16), im), 16);
+    re = times(re, x);
+    im = times(im, x);
+    v128.store(term, plus(v128.load(term, 32), re), 32);
+    v128.store(term, plus(v128.load(term, 48), im), 48);
+    re = times(re, x);
+    im = times(im, x);
+  }
+}
+
+function addRayleigh(quad: usize, member: Member, antennas: i32, rows: v128, segment: i32): void {
+  threefry(member.key0, member.key1, i32x4.splat(antennas), rows);
+  const a = word0;
+  const mirror = i32x4.shr_s(i32x4.shl(a, 31), 31);
+  let b = word1;
+  for (let m = 0; m < SINUSOIDS; m++) {
+    const arrival = entry<Arrival>(links.arrivalsAt, m);
+    const phase = mix32(v128.xor(b, a));
+    const draw = i32x4.add(i32x4.shr_u(a, 17), v128.and(phase, broadcast(LOW_14_BITS, 0)));
+    const plain = i32x4.add(i32x4.splat(arrival.base), i32x4.mul(i32x4.splat(arrival.slope), draw));
+    const step = i32x4.sub(v128.xor(plain, mirror), mirror);
+    addSinusoid(quad, i32x4.add(phase, i32x4.mul(step, i32x4.splat(segment))), step);
+    b = i32x4.add(b, i32x4.splat(0x9e3779b9));
+  }
+}
+
+/** Gives one lane a single tone in place of its sum. */
+function setTone(quad: usize, lane: i32, member: Member, tap: Tap, segment: i32): void {
+  threefry(member.key0, member.key1, i32x4.splat(-1), i32x4.splat(tap.row));
+  const phase = tap.kind === FIXED_TAP ? i32x4.splat(0) : i32x4.add(word0, i32x4.splat(tap.toneStep * segment));
+  const x = (tap.toneStep as f32) * load<f32>(FACTORS);
+  let re = f32x4.extract_lane(cosine(phase), 0);
+  let im = f32x4.extract_lane(sine(phase), 0);
+  for (let term = quad + (lane << 2); term < quad + QUAD_BYTES; term += 32) {
+    store<f32>(term, re);
+    store<f32>(term, im, 16);
+    re *= x;
+    im *= x;
+  }
+}
+
+/** The polynomials of four taps of one link. */
+function expandQuad(quad: usize, member: Member, firstTap: i32, antennas: i32, segment: i32): void {
+  const count = min(4, member.taps - firstTap);
+  v128.store(gathered, f32x4.splat(0), 16);
+  for (let lane = 0; lane < count; lane++) {
+    const tap = entry<Tap>(member.tapsAt, firstTap + lane);
+    store<i32>(gathered + (lane << 2), tap.row);
+    store<f32>(gathered + (lane << 2), tap.amplitude, 16);
+  }
+  for (let at = quad; at < quad + QUAD_BYTES; at += 16) v128.store(at, f32x4.splat(0));
+  addRayleigh(quad, member, antennas, v128.load(gathered), segment);
+  for (let lane = 0; lane < count; lane++) {
+    const tap = entry<Tap>(member.tapsAt, firstTap + lane);
+    if (tap.kind !== RAYLEIGH_TAP) setTone(quad, lane, member, tap, segment);
+  }
+  // Term n takes amplitude × j^n / n!.
+  for (let n = 0; n < TAYLOR_TERMS; n++) {
+    const term = quad + (n << 5);
+    let factor = v128.load(gathered, 16);
+    if (n > 1) factor = times(factor, broadcast(FACTORS, n - 1));
+    if (n & 2) factor = f32x4.neg(factor);
+    const re = times(v128.load(term), factor);
+    const im = times(v128.load(term, 16), factor);
+    v128.store(term, n & 1 ? f32x4.neg(im) : re);
+    v128.store(term, n & 1 ? re : im, 16);
+  }
+}
+
+/** Multiplies `size` links, `stride` bytes apart, by a lower triangular matrix in place. Only `lanes` change. */
+function mixLinks(first: usize, stride: usize, matrix: usize, size: i32, lanes: v128): void {
+  for (let term = first; term < first + QUAD_BYTES; term += 32) {
+    for (let to = size - 1; to >= 0; to--) {
+      let re = f32x4.splat(0);
+      let im = re;
+      for (let from = 0; from <= to; from++) {
+        const weightRe = broadcast(matrix, 2 * (to * size + from));
+        const weightIm = broadcast(matrix, 2 * (to * size + from) + 1);
+        const source = term + from * stride;
+        re = plus(re, productRe(weightRe, weightIm, v128.load(source), v128.load(source, 16)));
+        im = plus(im, productIm(weightRe, weightIm, v128.load(source), v128.load(source, 16)));
+      }
+      const target = term + to * stride;
+      v128.store(target, v128.bitselect(re, v128.load(target), lanes));
+      v128.store(target, v128.bitselect(im, v128.load(target, 16), lanes), 16);
+    }
+  }
+}
+
+function correlateQuad(quad: usize, member: Member, firstTap: i32): void {
+  for (let lane = 0; lane < 4; lane++) {
+    const scattered = firstTap + lane < member.taps && entry<Tap>(member.tapsAt, firstTap + lane).kind === RAYLEIGH_TAP;
+    store<i32>(gathered + (lane << 2), scattered ? -1 : 0);
+  }
+  const lanes = v128.load(gathered);
+  const stride = linkBytes() * TAYLOR_TERMS;
+  const inner = member.innerSize;
+  for (let i = 0; i < member.outerSize; i++)
+    mixLinks(quad + i * inner * stride, stride, table(member.innerAt), inner, lanes);
+  for (let i = 0; i < inner; i++)
+    mixLinks(quad + i * stride, inner * stride, table(member.outerAt), member.outerSize, lanes);
+}
+
+function expand(first: usize, member: Member, segment: i32): void {
+  for (let tap = 0; tap < member.taps; tap += 4) {
+    const quad = first + (tap >> 2) * QUAD_BYTES;
+    let link = quad;
+    for (let rx = 0; rx < links.rxAntennas; rx++) {
+      for (let tx = 0; tx < links.txAntennas; tx++) {
+        expandQuad(link, member, tap, (rx << 16) | tx, segment);
+        link += linkBytes() * TAYLOR_TERMS;
+      }
+    }
+    if (member.innerSize) correlateQuad(quad, member, tap);
+  }
+}
+
+/** Horner's rule on terms n down to n - 3 of the real parts, or of the imaginary parts 16 bytes on. */
+// @inline
+function cubic(term: usize, t: v128): v128 {
+  const high = plus(times(v128.load(term, 96), t), v128.load(term, 64));
+  return plus(times(plus(times(high, t), v128.load(term, 32)), t), v128.load(term));
+}
+
+// @inline
+function derivative(quad: usize, t: v128): v128 {
+  let value = v128.load(quad + QUAD_BYTES - 32);
+  let slope = f32x4.splat(0);
+  for (let term = quad + QUAD_BYTES - 32; term > quad; term -= 32) {
+    slope = plus(times(slope, t), value);
+    value = plus(times(value, t), v128.load(term - 32));
+  }
+  return slope;
+}
+
+// @inline
+function storeRotated(address: usize, re: v128, im: v128, tick: Tick): void {
+  const turnRe = f32x4.splat(tick.rotationRe);
+  const turnIm = f32x4.splat(tick.rotationIm);
+  const outRe = productRe(re, im, turnRe, turnIm);
+  const outIm = productIm(re, im, turnRe, turnIm);
+  v128.store(address, zipLow(outRe, outIm));
+  v128.store(address, zipHigh(outRe, outIm), 16);
+}
+
+/** Writes one member's gains, and their slopes unless that address is 0. `ticks` has every clock's reading. */
+export function fadeMember(index: i32, ticks: usize, gains: usize, slopes: usize): void {
+  const member = entry<Member>(links.membersAt, index);
+  const tick = changetype<Tick>(ticks + member.clock * offsetof<Tick>());
+  const bytes = memberBytes();
+  const first = polynomials + index * bytes * TAYLOR_TERMS;
+  const tag = (tick.segment as u32 as u64) | ((1 as u64) << 32);
+  if (load<u64>(segments + (index << 3)) !== tag) {
+    expand(first, member, tick.segment);
+    store<u64>(segments + (index << 3), tag);
+  }
+  const t = f32x4.splat(tick.fraction);
+  const fourth = times(times(t, t), times(t, t));
+  for (let at: usize = 0; at < bytes; at += 32) {
+    const quad = first + at * TAYLOR_TERMS;
+    const re = plus(cubic(quad, t), times(cubic(quad + 128, t), fourth));
+    const im = plus(cubic(quad + 16, t), times(cubic(quad + 144, t), fourth));
+    storeRotated(gains + at, re, im, tick);
+    if (!slopes) continue;
+    const rate = f32x4.splat(tick.segmentsPerSample);
+    const spin = f32x4.splat(tick.radiansPerSample);
+    const slopeRe = minus(times(derivative(quad, t), rate), times(im, spin));
+    const slopeIm = plus(times(derivative(quad + 16, t), rate), times(re, spin));
+    storeRotated(slopes + at, slopeRe, slopeIm, tick);
+  }
+}
+
+/** The gains of all members at one moment. */
+export function fade(ticks: usize, gains: usize, slopes: usize): void {
+  for (let index = 0; index < links.members; index++) {
+    const offset = index * memberBytes();
+    fadeMember(index, ticks, gains + offset, slopes ? slopes + offset : 0);
+  }
+}

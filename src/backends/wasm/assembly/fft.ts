@@ -1,0 +1,129 @@
+// Convolution by FFT. The forward transform decimates in frequency and the inverse in time, so the spectrum stays
+// in bit-reversed order and nothing is ever reordered.
+import { reserve } from "./heap";
+import { cosine, sine } from "./phase";
+import { countFrom, minus, plus, productIm, productRe, zipHigh, zipLow } from "./simd";
+
+/** The values to transform, as [quad, re or im]. */
+export let points: usize = 0;
+export let pointBytes: usize = 0;
+/** Laid out as `points`. Entries h to 2 h - 1 are exp(-j pi i / h), for each stage's half length h. */
+let twiddles: usize = 0;
+/** Laid out as `points`, but with each sixteen values transposed. */
+let spectrum: usize = 0;
+
+export function openFft(length: i32, reversedSpectrum: usize): void {
+  pointBytes = (length as usize) << 3;
+  points = reserve(pointBytes);
+  twiddles = reserve(pointBytes);
+  spectrum = reserve(pointBytes);
+  for (let half = 4; half < length; half <<= 1) {
+    for (let i = 0; i < half; i += 4) {
+      const phase = i32x4.mul(countFrom(i), i32x4.splat(i32.MIN_VALUE / half));
+      v128.store(twiddles + ((half + i) << 3), cosine(phase));
+      v128.store(twiddles + ((half + i) << 3), sine(phase), 16);
+    }
+  }
+  for (let i = 0; i < length; i++) {
+    const target = spectrum + ((i & ~15) << 3) + ((i & 3) << 5) + (i & 12);
+    store<f32>(target, load<f32>(reversedSpectrum + (i << 3)));
+    store<f32>(target, load<f32>(reversedSpectrum + (i << 3), 4), 16);
+  }
+}
+
+// @inline
+function set(at: usize, re: v128, im: v128): void {
+  v128.store(at, re);
+  v128.store(at, im, 16);
+}
+
+// @inline
+function setProduct(at: usize, re: v128, im: v128, factor: usize): void {
+  const factorRe = v128.load(factor);
+  const factorIm = v128.load(factor, 16);
+  set(at, productRe(re, im, factorRe, factorIm), productIm(re, im, factorRe, factorIm));
+}
+
+function forwardStage(half: usize): void {
+  for (let block = points; block < points + pointBytes; block += 2 * half) {
+    for (let a = block, twiddle = twiddles + half; a < block + half; a += 32, twiddle += 32) {
+      const aRe = v128.load(a);
+      const aIm = v128.load(a, 16);
+      const bRe = v128.load(a + half);
+      const bIm = v128.load(a + half, 16);
+      set(a, plus(aRe, bRe), plus(aIm, bIm));
+      setProduct(a + half, minus(aRe, bRe), minus(aIm, bIm), twiddle);
+    }
+  }
+}
+
+function inverseStage(half: usize): void {
+  for (let block = points; block < points + pointBytes; block += 2 * half) {
+    for (let a = block, twiddle = twiddles + half; a < block + half; a += 32, twiddle += 32) {
+      const aRe = v128.load(a);
+      const aIm = v128.load(a, 16);
+      // Swapping both factors' parts multiplies by the twiddle's conjugate.
+      const bRe = productIm(v128.load(a + half, 16), v128.load(a + half), v128.load(twiddle), v128.load(twiddle, 16));
+      const bIm = productRe(v128.load(a + half, 16), v128.load(a + half), v128.load(twiddle), v128.load(twiddle, 16));
+      set(a, plus(aRe, bRe), plus(aIm, bIm));
+      set(a + half, minus(aRe, bRe), minus(aIm, bIm));
+    }
+  }
+}
+
+/** Transposes four vectors that lie 32 bytes apart. */
+// @inline
+function transpose(at: usize): void {
+  const low02 = zipLow(v128.load(at), v128.load(at, 64));
+  const high02 = zipHigh(v128.load(at), v128.load(at, 64));
+  const low13 = zipLow(v128.load(at, 32), v128.load(at, 96));
+  const high13 = zipHigh(v128.load(at, 32), v128.load(at, 96));
+  v128.store(at, zipLow(low02, low13));
+  v128.store(at, zipHigh(low02, low13), 32);
+  v128.store(at, zipLow(high02, high13), 64);
+  v128.store(at, zipHigh(high02, high13), 96);
+}
+
+/** Four-point transforms across four vectors. `second` and `third` are the byte offsets of x1 and x2 as they come in. */
+// @inline
+function butterfly4(re: usize, im: usize, second: usize, third: usize): void {
+  const sumRe = plus(v128.load(re), v128.load(re + third));
+  const sumIm = plus(v128.load(im), v128.load(im + third));
+  const gapRe = minus(v128.load(re), v128.load(re + third));
+  const gapIm = minus(v128.load(im), v128.load(im + third));
+  const oddSumRe = plus(v128.load(re + second), v128.load(re, 96));
+  const oddSumIm = plus(v128.load(im + second), v128.load(im, 96));
+  const oddGapRe = minus(v128.load(re + second), v128.load(re, 96));
+  const oddGapIm = minus(v128.load(im + second), v128.load(im, 96));
+  v128.store(re, plus(sumRe, oddSumRe));
+  v128.store(im, plus(sumIm, oddSumIm));
+  v128.store(re + second, minus(sumRe, oddSumRe));
+  v128.store(im + second, minus(sumIm, oddSumIm));
+  v128.store(re + third, plus(gapRe, oddGapIm));
+  v128.store(im + third, minus(gapIm, oddGapRe));
+  v128.store(re, minus(gapRe, oddGapIm), 96);
+  v128.store(im, plus(gapIm, oddGapRe), 96);
+}
+
+/** The last two forward stages, which lie inside a vector, the product, and the first two inverse stages. */
+function filterQuads(): void {
+  for (let offset: usize = 0; offset < pointBytes; offset += 128) {
+    const at = points + offset;
+    transpose(at);
+    transpose(at + 16);
+    butterfly4(at, at + 16, 32, 64);
+    for (let k: usize = 0; k < 128; k += 32)
+      setProduct(at + k, v128.load(at + k), v128.load(at + k, 16), spectrum + offset + k);
+    // Swapping the parts turns the transform into its inverse.
+    butterfly4(at + 16, at, 64, 32);
+    transpose(at);
+    transpose(at + 16);
+  }
+}
+
+/** Convolves `points` with E, in place. */
+export function convolvePoints(): void {
+  for (let half = pointBytes >> 1; half >= 32; half >>= 1) forwardStage(half);
+  filterQuads();
+  for (let half: usize = 32; half < pointBytes; half <<= 1) inverseStage(half);
+}

@@ -1,0 +1,34 @@
+// What the host calls. It fills the `links`, `grid` and `work` records in place, and passes addresses it reserved.
+import { openConvolution } from "./convolve";
+import { downlink, openDownlink, openResponses } from "./downlink";
+import { links } from "./fading";
+import { openResidual } from "./residual";
+import { shapeRows } from "./rows";
+import { openSymbols } from "./symbol";
+import { openPools, openUplink, uplink } from "./uplink";
+
+export { fade, linksAddress, openTables } from "./fading";
+export { mark, release, reserve } from "./heap";
+export { gridAddress } from "./rows";
+export { beginSymbol, workAddress, writeCsi } from "./symbol";
+
+/** Call once the tables are copied in. */
+export function openGrid(): void {
+  shapeRows();
+  openSymbols();
+  openConvolution();
+  openResidual();
+  if (links.uplink) openUplink();
+  else openDownlink();
+}
+
+/** Reserves what the `taps` method needs. */
+export function openSharedTaps(): void {
+  if (links.uplink) openPools();
+  else openResponses();
+}
+
+export function runSymbol(current: usize, previous: usize, tails: usize, output: usize): void {
+  if (links.uplink) uplink(current, previous, tails, output);
+  else downlink(current, previous, output);
+}

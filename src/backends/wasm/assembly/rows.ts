@@ -1,0 +1,101 @@
+// A row holds one complex value for each position: all real parts, then all imaginary parts one plane on.
+// Both have a guard of zeros on each side, so that a band may reach past the ends.
+// A "quad" is a byte offset into a row that is a multiple of 16: four positions.
+import type { Grid } from "../../../generated/assembly/records";
+import { reserve } from "./heap";
+import { addTo, productIm, productRe } from "./simd";
+
+export const grid = changetype<Grid>(memory.data(offsetof<Grid>()));
+export let plane: usize = 0;
+/** The end of the last quad. */
+export let spanBytes: usize = 0;
+let guardBytes: usize = 0;
+
+export function gridAddress(): usize {
+  return changetype<usize>(grid);
+}
+
+export function shapeRows(): void {
+  spanBytes = quadAfter(grid.span);
+  // Band `full` is always an FFT, and needs no guard.
+  guardBytes = quadAfter(2 * grid.band + 1 < grid.fftSize ? grid.band + 5 : 4);
+  plane = spanBytes + 2 * guardBytes;
+}
+
+// @inline
+export function quadOf(position: i32): usize {
+  return ((position & ~3) as usize) << 2;
+}
+
+/** The end of the quads that hold positions below this one. */
+// @inline
+export function quadAfter(position: i32): usize {
+  return quadOf(position + 3);
+}
+
+export function reserveRows(count: i32): usize {
+  return reserve(2 * plane * count) + guardBytes;
+}
+
+// @inline
+export function rowOf(rows: usize, index: i32): usize {
+  return rows + 2 * plane * index;
+}
+
+// @inline
+export function realAt(address: usize): v128 {
+  return v128.load(address);
+}
+
+// @inline
+export function imaginaryAt(address: usize): v128 {
+  return v128.load(address + plane);
+}
+
+// @inline
+export function put(address: usize, re: v128, im: v128): void {
+  v128.store(address, re);
+  v128.store(address + plane, im);
+}
+
+// @inline
+export function accumulate(address: usize, re: v128, im: v128): void {
+  addTo(address, re);
+  addTo(address + plane, im);
+}
+
+/** The real part of the product of two rows' quads. */
+// @inline
+export function timesRe(a: usize, b: usize): v128 {
+  return productRe(realAt(a), imaginaryAt(a), realAt(b), imaginaryAt(b));
+}
+
+// @inline
+export function timesIm(a: usize, b: usize): v128 {
+  return productIm(realAt(a), imaginaryAt(a), realAt(b), imaginaryAt(b));
+}
+
+// @inline
+export function clear(row: usize, low: usize, high: usize): void {
+  for (let quad = low; quad < high; quad += 16) put(row + quad, f32x4.splat(0), f32x4.splat(0));
+}
+
+/** target += a ∘ b */
+// @inline
+export function addProduct(target: usize, a: usize, b: usize, low: usize, high: usize): void {
+  for (let q = low; q < high; q += 16) accumulate(target + q, timesRe(a + q, b + q), timesIm(a + q, b + q));
+}
+
+/** target -= a ∘ b */
+// @inline
+export function subtractProduct(target: usize, a: usize, b: usize, low: usize, high: usize): void {
+  for (let q = low; q < high; q += 16) {
+    accumulate(target + q, f32x4.neg(timesRe(a + q, b + q)), f32x4.neg(timesIm(a + q, b + q)));
+  }
+}
+
+/** target = a ∘ b */
+// @inline
+export function setProduct(target: usize, a: usize, b: usize, low: usize, high: usize): void {
+  for (let q = low; q < high; q += 16) put(target + q, timesRe(a + q, b + q), timesIm(a + q, b + q));
+}

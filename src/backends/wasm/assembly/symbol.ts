@@ -1,0 +1,220 @@
+// What both directions need of the symbol in hand. With T = w^(k d) and u = w^(-k v) / N, the kernels use
+//   X = sum_late c T,   Y = sum_late c e T,   r = G s + Y (u delta) + E (X (u delta) - G' s) - X (u E delta).
+import type { Delay, Family, Member, Moment, User, Work } from "../../../generated/assembly/records";
+import { entry, linkBytes, links, memberBytes, table } from "./fading";
+import { reserve } from "./heap";
+import { cosine, phaseAt, sine } from "./phase";
+import { grid, imaginaryAt, plane, put, quadAfter, quadOf, realAt, reserveRows, spanBytes } from "./rows";
+import { countFrom, evenLanes, minus, oddLanes, productIm, productRe, storeComplex, times } from "./simd";
+import { bankBytesPerTap, bankEntry, weigh } from "./weigh";
+
+export const work = changetype<Work>(memory.data(offsetof<Work>()));
+export let moment = changetype<Moment>(0);
+let users: usize = 0;
+let allGains: usize = 0;
+let allSlopes: usize = 0;
+
+/** w^(k d), as one bank for each family. */
+let phasors: usize = 0;
+/** The row w^(-k v), and the prefix it is for. */
+let unwind: usize = 0;
+let unwindClass = -1;
+let csiRow: usize = 0;
+
+// The link in hand. Taps from `firstLate` on are late.
+export let taps = 0;
+export let firstLate = 0;
+export let bank: usize = 0;
+export let gains: usize = 0;
+export let slopes: usize = 0;
+/** The gains where the interference occurs, and those times e. */
+export let lateGains: usize = 0;
+export let edgeGains: usize = 0;
+let shiftedGains: usize = 0;
+
+export function workAddress(): usize {
+  return changetype<usize>(work);
+}
+
+/** 2 k at a quad's four positions. */
+// @inline
+function halfBins(quad: usize): v128 {
+  return i32x4.add(i32x4.shl(countFrom((quad >> 2) as i32), 1), i32x4.splat(grid.firstHalfBins));
+}
+
+// @inline
+export function phasorBank(firstDelay: i32): usize {
+  return phasors + firstDelay * bankBytesPerTap();
+}
+
+export function openSymbols(): void {
+  phasors = reserve(links.delays * bankBytesPerTap());
+  unwind = reserveRows(1);
+  unwindClass = -1;
+  csiRow = reserveRows(1);
+  shiftedGains = reserve(linkBytes());
+  edgeGains = reserve(linkBytes());
+  for (let index = 0; index < links.families; index++) {
+    const family = entry<Family>(links.familiesAt, index);
+    for (let tap = 0; tap < family.taps; tap++) {
+      const delay = entry<Delay>(links.delaysAt, family.firstDelay + tap);
+      for (let quad: usize = 0; quad < spanBytes; quad += 16) {
+        const phase = i32x4.neg(phaseAt(halfBins(quad), delay.phaseHigh, delay.phaseLow));
+        const target = bankEntry(phasorBank(family.firstDelay), family.taps, tap, quad);
+        v128.store(target, cosine(phase));
+        v128.store(target, sine(phase), 16);
+      }
+    }
+  }
+}
+
+export function beginSymbol(
+  momentAddress: usize,
+  usersAddress: usize,
+  gainsAddress: usize,
+  slopesAddress: usize,
+): void {
+  moment = changetype<Moment>(momentAddress);
+  users = usersAddress;
+  allGains = gainsAddress;
+  allSlopes = slopesAddress;
+  if (unwindClass === moment.prefixClass) return;
+  unwindClass = moment.prefixClass;
+  for (let quad: usize = 0; quad < spanBytes; quad += 16) {
+    const phase = phaseAt(halfBins(quad), moment.prefixHigh, moment.prefixLow);
+    put(unwind + quad, cosine(phase), sine(phase));
+  }
+}
+
+// @inline
+export function userAt(index: i32): User {
+  return changetype<User>(users + index * offsetof<User>());
+}
+
+// @inline
+export function memberOf(user: User): Member {
+  return entry<Member>(links.membersAt, user.member);
+}
+
+// @inline
+export function firstLateOf(family: i32): i32 {
+  return load<i32>(table(grid.firstLateAt + moment.prefixClass * links.families + family));
+}
+
+/** e: by how many samples a delay outlasts the prefix. */
+// @inline
+export function lateness(delay: i32): f32 {
+  return entry<Delay>(links.delaysAt, delay).samples - moment.prefixSamples;
+}
+
+// @inline
+export function selectLink(user: User, rx: i32, tx: i32): void {
+  const member = memberOf(user);
+  const offset = user.member * memberBytes() + (rx * links.txAntennas + tx) * linkBytes();
+  taps = member.taps;
+  firstLate = firstLateOf(member.family);
+  bank = phasorBank(member.firstDelay);
+  gains = allGains + offset;
+  slopes = allSlopes + offset;
+}
+
+/** Fills `lateGains` and `edgeGains` for the link in hand. */
+export function prepareLate(firstDelay: i32): void {
+  const ici = grid.ici !== 0;
+  const size = grid.fftSize as f32;
+  lateGains = ici ? shiftedGains : gains;
+  for (let tap = firstLate; tap < taps; tap++) {
+    const at = (tap as usize) << 3;
+    const late = lateness(firstDelay + tap);
+    let gain = v128.load64_zero(gains + at);
+    if (ici) {
+      gain = f32x4.add(gain, times(v128.load64_zero(slopes + at), f32x4.splat(0.5 * (late - size))));
+      v128.store64_lane(shiftedGains + at, gain, 0);
+    }
+    v128.store64_lane(edgeGains + at, times(gain, f32x4.splat(late)), 0);
+  }
+}
+
+/** Copies interleaved columns into a row's positions. */
+export function unpack(row: usize, source: usize, start: i32, width: i32): void {
+  const end = start + width;
+  let column = start;
+  while (column < end) {
+    const from = source + ((column - start) << 3);
+    const to = row + ((column < grid.gap ? column : column + 1) << 2);
+    if (column + 4 <= (column < grid.gap ? min(end, grid.gap) : end)) {
+      put(to, evenLanes(v128.load(from), v128.load(from, 16)), oddLanes(v128.load(from), v128.load(from, 16)));
+      column += 4;
+    } else {
+      store<f32>(to, load<f32>(from));
+      store<f32>(to + plane, load<f32>(from, 4));
+      column++;
+    }
+  }
+}
+
+/** Copies a row's positions into interleaved columns. */
+export function pack(target: usize, row: usize, start: i32, width: i32): void {
+  const end = start + width;
+  const split = max(start, min(end, grid.gap));
+  for (let column = start; column < split; column += 4) {
+    const from = row + (column << 2);
+    storeComplex(target + ((column - start) << 3), realAt(from), imaginaryAt(from), split - column);
+  }
+  for (let column = split; column < end; column += 4) {
+    const from = row + (column << 2) + 4;
+    storeComplex(target + ((column - start) << 3), realAt(from), imaginaryAt(from), end - column);
+  }
+}
+
+/** Multiplies a row by u. */
+export function applyUnwind(row: usize, low: usize, high: usize): void {
+  const scale = f32x4.splat(1 / (grid.fftSize as f32));
+  for (let quad = low; quad < high; quad += 16) {
+    const re = times(realAt(row + quad), scale);
+    const im = times(imaginaryAt(row + quad), scale);
+    const turnRe = realAt(unwind + quad);
+    const turnIm = imaginaryAt(unwind + quad);
+    put(row + quad, productRe(re, im, turnRe, turnIm), productIm(re, im, turnRe, turnIm));
+  }
+}
+
+/** Turns the row `delta`, which comes holding p, into delta, and writes u delta into `scaled`. */
+export function formDelta(delta: usize, scaled: usize, signal: usize, low: usize, high: usize): void {
+  const thetaRe = f32x4.splat(moment.thetaRe);
+  const thetaIm = f32x4.splat(moment.thetaIm);
+  for (let quad = low; quad < high; quad += 16) {
+    const pRe = realAt(delta + quad);
+    const pIm = imaginaryAt(delta + quad);
+    const sRe = realAt(signal + quad);
+    const sIm = imaginaryAt(signal + quad);
+    const windRe = realAt(unwind + quad);
+    const windIm = f32x4.neg(imaginaryAt(unwind + quad));
+    const re = minus(productRe(pRe, pIm, thetaRe, thetaIm), productRe(sRe, sIm, windRe, windIm));
+    const im = minus(productIm(pRe, pIm, thetaRe, thetaIm), productIm(sRe, sIm, windRe, windIm));
+    put(delta + quad, re, im);
+    put(scaled + quad, re, im);
+  }
+  applyUnwind(scaled, low, high);
+}
+
+/** G - Y / N for every link, as [rx, tx, packed]. */
+export function writeCsi(target: usize): void {
+  const scale = f32x4.splat(-1 / (grid.fftSize as f32));
+  for (let index = 0; index < work.users; index++) {
+    const user = userAt(index);
+    if (user.tail) continue;
+    const low = quadOf(user.low);
+    const high = quadAfter(user.high);
+    for (let link = 0; link < links.rxAntennas * links.txAntennas; link++) {
+      selectLink(user, 0, link);
+      prepareLate(memberOf(user).firstDelay);
+      for (let at = edgeGains + (firstLate << 3); at < edgeGains + (taps << 3); at += 8) {
+        v128.store64_lane(at, times(v128.load64_zero(at), scale), 0);
+      }
+      weigh(csiRow, bank, taps, gains, 0, taps, low, high, false);
+      weigh(csiRow, bank, taps, edgeGains, firstLate, taps, low, high, true);
+      pack(target + (((link * work.packedColumns + user.offset) as usize) << 3), csiRow, user.start, user.width);
+    }
+  }
+}

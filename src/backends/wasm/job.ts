@@ -1,0 +1,34 @@
+import { USER_WORDS, writeUser } from "../../generated/records.js";
+import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
+import type { Words } from "../packed/words.js";
+import { addTiming, type Work } from "../packed/work.js";
+import type { Batch } from "../types.js";
+import type { Job } from "./engine.js";
+
+/** The job reads and fills the batch's own arrays, gains apart. It is good until `words` is used again. */
+export function makeJob(batch: Batch, { tables, users, record }: Work, words: Words): Job {
+  words.length = 0;
+  words.addRecords(users, USER_WORDS, writeUser);
+  const { momentsAt, ticksAt } = addTiming(words, batch, tables);
+  const { symbols, tx, previous, tails, rx, csi, wanted } = batch;
+  const gainFloats = sortedGainFloats(tables);
+  const supplied = batch.supplied && sortGains(batch, batch.supplied);
+  const gainsFor = (target: unknown): Float32Array | undefined =>
+    target ? new Float32Array(symbols * gainFloats) : undefined;
+  return {
+    work: record,
+    symbols,
+    words: words.used(),
+    momentsAt,
+    ticksAt,
+    gainFloats,
+    inputs: { tx, previous, tails: tails?.values, gains: supplied?.values, slopes: supplied?.slopes },
+    outputs: { rx, csi, gains: gainsFor(wanted), slopes: gainsFor(wanted?.slopes) },
+  };
+}
+
+/** Gives the batch the gains it asked for. */
+export function collectGains(batch: Batch, { outputs }: Job): void {
+  if (outputs.gains && batch.wanted) unsortGains(batch, outputs.gains, batch.wanted.values);
+  if (outputs.slopes && batch.wanted?.slopes) unsortGains(batch, outputs.slopes, batch.wanted.slopes);
+}

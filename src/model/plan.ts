@@ -1,0 +1,47 @@
+import type { Group } from "../scenario/group.js";
+import type { Channel, GridChannel } from "../scenario/resolve.js";
+import { type Clock, retune, startClock } from "./clock.js";
+import { groupKey, type Key, userKey } from "./random.js";
+
+/** One user's fading process. */
+export interface Member {
+  readonly group: Group;
+  readonly index: number;
+  readonly key: Key;
+  readonly clock: Clock;
+}
+
+/** All that a backend needs to know of the channel. It never changes; an update makes a new one. */
+export interface Plan<Kind extends Channel = GridChannel> {
+  readonly channel: Kind;
+  /** The scenario's users in order. On the symbol after an uplink update, users who have just left follow them. */
+  readonly members: readonly Member[];
+}
+
+/** `carried` continues the phases of a running plan from a sample on. */
+export function makePlan<Kind extends Channel>(
+  channel: Kind,
+  carried?: { plan: Plan<Kind>; sample: number },
+): Plan<Kind> {
+  const running = new Map(carried?.plan.members.map(({ group, clock }) => [group.id, clock]));
+  const members = channel.groups.flatMap((group) => {
+    const { dopplerHz, frequencyOffsetHz } = group;
+    const before = running.get(group.id);
+    const clock =
+      before && carried
+        ? retune(before, dopplerHz, frequencyOffsetHz, carried.sample)
+        : startClock(dopplerHz, frequencyOffsetHz, channel.sampleRateHz);
+    const key = groupKey(channel.seed, group.id);
+    return Array.from({ length: group.count }, (_, index) => ({ group, index, key: userKey(key, index), clock }));
+  });
+  return { channel, members };
+}
+
+/** Remembers what `derive` makes of an unchanging object, for as long as that object lives. */
+export function derived<From extends object, To>(derive: (from: From) => To): (from: From) => To {
+  const known = new WeakMap<From, To>();
+  return (from) => {
+    if (!known.has(from)) known.set(from, derive(from));
+    return known.get(from) as To;
+  };
+}

@@ -1,0 +1,95 @@
+import { createEmulator, type EmulatorOptions, type ProcessOptions, type Scenario } from "../../src/index.js";
+import { type Random, seeded } from "./signals.js";
+
+export const FAST_BACKENDS = ["wasm", "webgpu"] as const;
+export const BACKENDS = ["reference", ...FAST_BACKENDS] as const;
+
+/** One call on a fresh emulator. Input is seeded unless given. */
+export async function runOnce(
+  scenario: Scenario,
+  options: EmulatorOptions,
+  input: number | Float32Array,
+  processOptions: ProcessOptions = {},
+) {
+  const emulator = await createEmulator(scenario, options);
+  try {
+    const tx = typeof input === "number" ? seeded(7).gaussian(input * emulator.layout.txFloats) : input;
+    return { ...(await emulator.process(tx, processOptions)), tx, layout: emulator.layout };
+  } finally {
+    emulator.destroy();
+  }
+}
+
+/** A small carrier: any size, any DC mode, odd and zero prefixes, and often with no guard band. */
+export function randomCarrier(random: Random) {
+  const fftSize = random.pick([2, 5, 8, 12, 15, 16, 24, 31, 32, 45, 60, 64, 96]);
+  const dc = random.pick(["used", "skipped", "between"] as const);
+  const room = dc === "skipped" ? fftSize - 1 : fftSize;
+  return {
+    fftSize,
+    dc,
+    subcarriers: random.uniform() < 0.4 ? room : random.whole(1, room),
+    cyclicPrefix: Array.from({ length: random.whole(1, 3) }, () => random.whole(0, Math.ceil(fftSize / 4))),
+    spacingHz: 15_000,
+    frequencyHz: 3.5e9 + random.whole(0, 1e5),
+    phaseCompensation: random.uniform() < 0.3,
+  };
+}
+
+function randomAllocation(random: Random, columns: number, count: number) {
+  const width = random.whole(1, columns);
+  const step = random.whole(0, Math.floor((columns - width) / Math.max(1, count - 1)));
+  const slack = columns - width - step * (count - 1);
+  const range = { start: random.pick([0, slack, random.whole(0, slack)]), width, step };
+  return random.pick([range, range, "all", count <= columns ? "split" : "all"] as const);
+}
+
+/** Everything at once: both directions, several antennas, overlapping users and every kind of band. */
+export function randomScenario(random: Random, { wholeDelays = false, generated = false } = {}) {
+  const carrier = randomCarrier(random);
+  const longest = carrier.fftSize + Math.min(...carrier.cyclicPrefix);
+  const band = random.pick([
+    "none",
+    0,
+    1,
+    2,
+    random.whole(1, carrier.fftSize),
+    random.whole(1, 12),
+    "full",
+    "full",
+  ] as const);
+  const users = Array.from({ length: random.whole(1, 3) }, () => {
+    const count = random.whole(1, 3);
+    const reach = random.pick([longest, longest, carrier.cyclicPrefix[0]]);
+    const delay = () =>
+      wholeDelays
+        ? random.whole(0, reach)
+        : random.pick([reach, 0, random.uniform() * reach, random.uniform() * reach]);
+    const delaysSamples = Array.from({ length: random.whole(1, 6) }, delay);
+    const fading = {
+      dopplerHz: random.pick([0, 5, 300, 2000]),
+      frequencyOffsetHz: random.pick([0, 0, -731.5]),
+      gainDb: random.pick([0, -4]),
+      correlation: random.pick(["low", "medium", "high"] as const),
+    };
+    const specular =
+      generated && random.uniform() < 0.3 ? { row: random.whole(0, delaysSamples.length - 1) } : undefined;
+    return {
+      count,
+      allocation: randomAllocation(random, carrier.subcarriers, count),
+      profile: { delaysSamples, powersDb: delaysSamples.map(() => -10 * random.uniform()), specular },
+      ...(generated ? fading : {}),
+    };
+  });
+  return {
+    carrier,
+    direction: random.pick(["downlink", "uplink"] as const),
+    band,
+    ici: band !== "none" && band !== 0 && random.uniform() < 0.5,
+    residual: generated ? random.pick(["drop", "noise"] as const) : "drop",
+    snrDb: generated ? random.pick([undefined, 10]) : undefined,
+    seed: random.whole(0, 1e9),
+    antennas: { tx: random.pick([1, 1, 2, 3, 4]), rx: random.pick([1, 1, 2, 3, 4]) },
+    users,
+  } satisfies Scenario;
+}
