@@ -30,7 +30,8 @@ export function isClosedPipe(error: unknown): boolean {
 export function explain(error: unknown, verb: "read" | "write", path: string): unknown {
   const code = codeOf(error);
   if (code in BAD_PATHS) return new InputError(`Cannot ${verb} ${path}: ${BAD_PATHS[code]}.`);
-  if (code in NO_ROOM) return new Error(`Cannot ${verb} ${path}: ${NO_ROOM[code]}. No file was changed.`);
+  if (code in NO_ROOM)
+    return new Error(`Cannot ${verb} ${path}: ${NO_ROOM[code]}. No file was changed.`, { cause: error });
   return error;
 }
 

@@ -1,0 +1,37 @@
+import { InputError, show } from "../errors.js";
+import { suggest } from "../scenario/check.js";
+
+export const MAX_MEMBERS = 65_536;
+
+/** The array or recording that `file:name` asks for. A file that holds just one needs no name. */
+export function pickMember<Member>(
+  members: ReadonlyMap<string, Member>,
+  wanted: string | undefined,
+  kind: string,
+  path: string,
+): Member {
+  const names = [...members.keys()];
+  if (names.length === 0) throw new InputError(`it holds no ${kind}.`);
+  const member = members.get(wanted ?? (names.length === 1 ? names[0] : "\0"));
+  if (member !== undefined) return member;
+  const listed = `${names.slice(0, 20).map(show).join(", ")}${names.length > 20 ? " and more" : ""}`;
+  if (wanted === undefined) throw new InputError(`it holds ${listed}. Name one, as in ${path}:${names[0]}.`);
+  const hint = suggest(
+    wanted,
+    names.slice(0, 1000).map((name) => name.slice(0, 64)),
+  );
+  throw new InputError(
+    `it holds no ${kind} ${show(wanted)}, only ${listed}.${hint.startsWith("Did") ? ` ${hint}` : ""}`,
+  );
+}
+
+export function checkMemberCount(count: number): void {
+  if (count > MAX_MEMBERS) throw new InputError(`it has over ${MAX_MEMBERS} entries. Save the one you need alone.`);
+}
+
+/** Nothing is ever extracted, but a name that leaves its folder marks a file that is not to be trusted. */
+export function checkMemberName(name: string): void {
+  if (/^([\\/]|[a-z]:[\\/])/i.test(name) || name.split(/[\\/]/).includes("..")) {
+    throw new InputError(`the name ${show(name)} reaches outside its folder, which is not allowed.`);
+  }
+}
