@@ -1,3 +1,4 @@
+export { type BandedReceiver, type BandedReceiverOptions, createBandedReceiver } from "./banded.js";
 export { demodulate, type ModemOptions, modulate } from "./modem.js";
 export { equalize, type OneTapOptions } from "./one-tap.js";
 export { type BandedPhi, bandedPhi, type PhiOptions } from "./phi.js";

@@ -57,7 +57,8 @@ export function countGainSymbols(layout: Layout, { gains, gainSlopes }: GainBloc
   return symbols;
 }
 
-function neighbourColumns(carrier: Carrier, band: number): Int32Array {
+/** `BandedPhi.columns`. */
+export function neighbourColumns(carrier: Carrier, band: number): Int32Array {
   const { fftSize, subcarriers } = carrier;
   const width = 2 * band + 1;
   if (36 * subcarriers * width > LIMITS.memoryBytes) {

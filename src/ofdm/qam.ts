@@ -48,6 +48,19 @@ export class Qam {
     return this.labelByRank[Math.max(0, Math.min(count - 1, Math.floor(value / this.spacing + count / 2)))];
   }
 
+  /** The mean and variance of one axis's level, given its value in Gaussian noise of `variance` over both axes. */
+  posterior(value: number, variance: number): [number, number] {
+    const nearest = this.levels[this.decide(value)];
+    let [total, first, second] = [0, 0, 0];
+    for (const level of this.levels) {
+      const weight = Math.exp(((value - nearest) ** 2 - (value - level) ** 2) / variance);
+      total += weight;
+      first += weight * (level - nearest);
+      second += weight * (level - nearest) ** 2;
+    }
+    return [nearest + first / total, second / total - (first / total) ** 2];
+  }
+
   /** Interleaved points from a source of uniform numbers in [0, 1). */
   randomPoints(floats: number, uniform: () => number, amplitude: number = 1): Float32Array {
     const points = new Float32Array(floats);
@@ -64,6 +77,7 @@ export class Qam {
 /** Bits, one to an entry, as 3GPP QAM points of unit mean power. Order 4 is QPSK. */
 export function qamMap(bits: ArrayLike<number>, order: QamOrder): Float32Array {
   const qam = new Qam(order);
+  if (!Number.isInteger(bits?.length)) throw new InputError(`bits is ${show(bits)}. Pass an array of 0 and 1.`);
   if (bits.length % (2 * qam.axisBits) !== 0) {
     throw new InputError(`bits has ${bits.length} entries. Pass a multiple of ${2 * qam.axisBits} for ${order}-QAM.`);
   }
