@@ -1,1 +1,2 @@
 export { describeScenario, type ScenarioDescription } from "./describe.js";
+export { type ErrorRateOptions, type ErrorRates, measureErrorRates } from "./error-rates.js";

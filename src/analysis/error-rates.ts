@@ -1,0 +1,198 @@
+import { InputError } from "../errors.js";
+import { type Layout, layoutOf } from "../model/layout.js";
+import { type BandedReceiverOptions, createBandedReceiver, hasLateTaps } from "../ofdm/banded.js";
+import { OneTapEqualizer, type OneTapOptions } from "../ofdm/one-tap.js";
+import { Qam } from "../ofdm/qam.js";
+import { choice, fields, whole } from "../scenario/check.js";
+import { LIMITS } from "../scenario/limits.js";
+import { type GridChannel, type ResolvedScenario, resolveScenario, SCENARIO_KEYS } from "../scenario/resolve.js";
+import type { Scenario } from "../scenario/types.js";
+import type { BackendName, BackendOptions, Block, EmulatorOptions, StreamItem } from "../stream/types.js";
+import { ClusteredRate } from "./confidence.js";
+import { drawSeed, randomUniform, withEmulator } from "./experiment.js";
+
+export interface ErrorRateOptions
+  extends BackendOptions,
+    Pick<EmulatorOptions, "batchSymbols">,
+    Pick<BandedReceiverOptions, "qam" | "band" | "passes">,
+    Pick<OneTapOptions, "method"> {
+  /** Default `one-tap`, which takes `method`. `banded` takes `band` and `passes`. */
+  receiver?: "one-tap" | "banded";
+  /** OFDM symbols to count. Default 1000, or 100,000 with `errors`. */
+  symbols?: number;
+  /** Stops early at this many bit errors, but not before 16 draws of the channel. */
+  errors?: number;
+  /** Hears of the symbols counted so far. */
+  onProgress?: (symbols: number) => void;
+}
+
+/** Rates over all users and antennas. `Low` and `High` are the ends of 95 % confidence intervals. */
+export interface ErrorRates {
+  ber: number;
+  berLow: number;
+  berHigh: number;
+  /** Of QAM points. */
+  symbolErrorRate: number;
+  symbolErrorRateLow: number;
+  symbolErrorRateHigh: number;
+  bitErrors: number;
+  bits: number;
+  symbolErrors: number;
+  qamSymbols: number;
+  /** OFDM symbols counted. */
+  symbols: number;
+  /** Independent draws of every user's channel. */
+  draws: number;
+  backend: BackendName;
+}
+
+// biome-ignore format: one line for each kind of option
+const OPTION_KEYS: readonly (keyof ErrorRateOptions)[] = [
+  "receiver", "qam", "method", "band", "passes",
+  "symbols", "errors", "onProgress",
+  "backend", "threads", "device", "onWarning", "batchSymbols",
+];
+
+/** Symbols counted on each draw. More would mostly see the same fades again. */
+const DRAW_SYMBOLS = 4;
+/** With fewer, an early stop would follow the luck of the first fades. */
+const LEAST_DRAWS = 16;
+
+export const symbolBudget = ({ symbols, errors }: ErrorRateOptions): number =>
+  symbols ?? (errors === undefined ? 1000 : 100_000);
+
+const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+
+/** Uncounted symbols that open a draw, so that each counted one follows a symbol sent over the same channel. */
+function leadInSymbols(channel: GridChannel): number {
+  if (!hasLateTaps(channel)) return 0;
+  let symbols = 1;
+  // The counted symbols must visit every prefix of the pattern.
+  while (gcd(symbols + DRAW_SYMBOLS, channel.carrier.cyclicPrefix.length) > 1) symbols++;
+  return symbols;
+}
+
+interface Receiver {
+  wants: Pick<StreamItem, "wantCsi" | "wantGains">;
+  equalize(block: Block): Float32Array;
+}
+
+function receiverOf(scenario: Scenario, resolved: ResolvedScenario, options: ErrorRateOptions): Receiver {
+  const { qam, band, passes, method } = options;
+  const name = choice(options.receiver ?? "one-tap", ["receiver"], ["one-tap", "banded"]);
+  const stray = Object.entries(name === "banded" ? { method } : { band, passes }).find(
+    ([, value]) => value !== undefined,
+  );
+  if (stray)
+    throw new InputError(`the ${name} receiver has no ${stray[0]}. Leave it out, or use the other.`, ["receiver"]);
+  if (name === "banded") {
+    const receiver = createBandedReceiver(scenario, { qam, band, passes });
+    return { wants: { wantGains: true }, equalize: (block) => receiver.equalize(block) };
+  }
+  const equalizer = new OneTapEqualizer(resolved, { method });
+  return { wants: { wantCsi: true }, equalize: (block) => equalizer.equalize(block.rx, block.csi) };
+}
+
+/** For each value of one symbol's estimates, [tx, packed], its place in the transmitted symbol. */
+function sentPlaces({ txAntennas, txColumns, starts, widths }: Layout, uplink: boolean): number[] {
+  const own = widths.flatMap((width, user) => Array.from({ length: width }, (_, i) => starts[user] + i));
+  const columns = uplink ? [...own.keys()] : own;
+  return Array.from({ length: txAntennas }, (_, tx) => columns.map((column) => tx * txColumns + column)).flat();
+}
+
+function countBits(word: number): number {
+  let count = 0;
+  for (let rest = word; rest !== 0; rest &= rest - 1) count++;
+  return count;
+}
+
+class Tally {
+  readonly bits = new ClusteredRate();
+  readonly points = new ClusteredRate();
+  symbols = 0;
+  private readonly layout: Layout;
+  private readonly places: number[];
+
+  constructor(
+    private readonly resolved: ResolvedScenario,
+    private readonly qam: Qam,
+  ) {
+    this.layout = layoutOf(resolved);
+    this.places = sentPlaces(this.layout, resolved.channel.direction === "uplink");
+  }
+
+  /** Counts one draw, from its symbol `from` on. */
+  add(tx: Float32Array, estimates: Float32Array, from: number): void {
+    const { qam, places } = this;
+    const { txFloats } = this.layout;
+    const scale = 1 / Math.sqrt(this.resolved.channel.signalPower);
+    const label = (values: Float32Array, at: number): number =>
+      (qam.decide(scale * values[at]) << qam.axisBits) | qam.decide(scale * values[at + 1]);
+    const symbols = tx.length / txFloats - from;
+    let [bitErrors, pointErrors] = [0, 0];
+    for (let symbol = from; symbol < from + symbols; symbol++) {
+      for (let i = 0; i < places.length; i++) {
+        const wrong = label(tx, symbol * txFloats + 2 * places[i]) ^ label(estimates, 2 * (symbol * places.length + i));
+        bitErrors += countBits(wrong);
+        if (wrong !== 0) pointErrors++;
+      }
+    }
+    this.symbols += symbols;
+    this.bits.add(bitErrors, symbols * places.length * 2 * qam.axisBits);
+    this.points.add(pointErrors, symbols * places.length);
+  }
+
+  result(backend: BackendName): ErrorRates {
+    const { bits, points, symbols } = this;
+    const { channel } = this.resolved;
+    const fades = channel.groups.some((group) => !group.profile.fixed);
+    const independent = (rate: ClusteredRate): number => (fades ? rate.clusters * channel.users : rate.trials);
+    const [berLow, berHigh] = bits.interval(independent(bits));
+    const [symbolErrorRateLow, symbolErrorRateHigh] = points.interval(independent(points));
+    return {
+      ...{ ber: bits.rate, berLow, berHigh },
+      ...{ symbolErrorRate: points.rate, symbolErrorRateLow, symbolErrorRateHigh },
+      ...{ bitErrors: bits.errors, bits: bits.trials, symbolErrors: points.errors, qamSymbols: points.trials },
+      ...{ symbols, draws: bits.clusters, backend },
+    };
+  }
+}
+
+/**
+ * Sends random QAM through a scenario and counts a receiver's errors. The fading is drawn afresh every few symbols, so
+ * the rates are averages over the fading at any Doppler. One seed gives the same draws at every SNR, band and receiver.
+ */
+export async function measureErrorRates(scenario: Scenario, given: ErrorRateOptions = {}): Promise<ErrorRates> {
+  const options = fields(given, [], OPTION_KEYS) as ErrorRateOptions;
+  const resolved = resolveScenario(scenario);
+  const { seed, signalPower } = resolved.channel;
+  const leadIn = leadInSymbols(resolved.channel);
+  const symbols = whole(symbolBudget(options), ["symbols"], 1, LIMITS.symbol / 4);
+  const enough =
+    options.errors === undefined ? Infinity : whole(options.errors, ["errors"], 1, Number.MAX_SAFE_INTEGER);
+  const qam = new Qam(options.qam ?? 16);
+  const { backend, threads, device, onWarning, batchSymbols } = options;
+
+  return withEmulator(scenario, { backend, threads, device, onWarning, batchSymbols }, async (emulator) => {
+    const receiver = receiverOf(scenario, resolved, options);
+    const tally = new Tally(resolved, qam);
+    const settings = fields(scenario, [], SCENARIO_KEYS) as Scenario;
+    const sent: Float32Array[] = [];
+    function* draws(): Generator<StreamItem> {
+      for (let done = 0; done < symbols; done += DRAW_SYMBOLS) {
+        const ownSeed = drawSeed(seed, done / DRAW_SYMBOLS);
+        const floats = (leadIn + Math.min(DRAW_SYMBOLS, symbols - done)) * emulator.layout.txFloats;
+        const tx = qam.randomPoints(floats, randomUniform(ownSeed), Math.sqrt(signalPower));
+        sent.push(tx);
+        yield { tx, scenario: { ...settings, seed: ownSeed }, ...receiver.wants };
+      }
+    }
+    for await (const block of emulator.stream(draws())) {
+      if (block.updateError) throw block.updateError;
+      tally.add(sent.shift() as Float32Array, receiver.equalize(block), leadIn);
+      options.onProgress?.(tally.symbols);
+      if (tally.bits.errors >= enough && tally.bits.clusters >= LEAST_DRAWS) break;
+    }
+    return tally.result(emulator.backend);
+  });
+}

@@ -1,0 +1,41 @@
+import { mix32, seedKey, threefry } from "../model/random.js";
+import type { Scenario } from "../scenario/types.js";
+import { createEmulator } from "../stream/emulator.js";
+import type { Emulator, EmulatorOptions } from "../stream/types.js";
+
+/** The seed of one of an experiment's independent draws. Neighbouring seeds share none. */
+export function drawSeed(seed: number, draw: number): number {
+  const [low, high] = threefry(seedKey(seed), draw >>> 0, 0x100 + Math.floor(draw / 2 ** 32));
+  return low + (high >>> 11) * 2 ** 32;
+}
+
+/** 2^32 over the golden ratio: a counter with this step, hashed, gives random words. */
+export const WEYL_STEP = 0x9e3779b9 | 0;
+
+/** Random 32-bit words for an experiment's data, unrelated to the fading and noise of the same seed. */
+export function randomWords(seed: number): () => number {
+  const [start, mask] = threefry(seedKey(seed), 0, 0xff);
+  let counter = start | 0;
+  return () => {
+    counter = (counter + WEYL_STEP) | 0;
+    return mix32(mix32(counter) ^ mask);
+  };
+}
+
+export function randomUniform(seed: number): () => number {
+  const word = randomWords(seed);
+  return () => word() / 2 ** 32;
+}
+
+export async function withEmulator<T>(
+  scenario: Scenario,
+  options: EmulatorOptions,
+  job: (emulator: Emulator) => Promise<T>,
+): Promise<T> {
+  const emulator = await createEmulator(scenario, options);
+  try {
+    return await job(emulator);
+  } finally {
+    emulator.destroy();
+  }
+}
