@@ -1,5 +1,5 @@
 import { byId, create, fixed, grouped, setText } from "./dom";
-import type { Cell } from "./messages";
+import { type Cell, LIGHT_SPEED_KMH } from "./messages";
 import { SCENES } from "./scenes";
 import { SETTING_KEYS, type SettingKey, type Settings, type State } from "./state";
 
@@ -91,19 +91,27 @@ function showScenes({ settings, file }: State): void {
 
 /** Sets every control to what is running. */
 export function showControls(state: State, cell: Cell): void {
-  const { scenario, groups, prefixSamples, layout } = cell;
-  const [{ profile, speedKmh, dopplerHz }] = groups;
-  showChoice("carrier", cell.preset);
-  showChoice("direction", scenario.direction ?? "downlink");
-  showChoice("profile", profile !== "custom" && groups.every((group) => group.profile === profile) ? profile : undefined);
+  const { scenario, carrier, groups, prefixSamples, layout } = cell;
+  const [{ profile, dopplerHz }] = groups;
+  const speedKmh = (dopplerHz * LIGHT_SPEED_KMH) / cell.frequencyHz;
+  showChoice("carrier", carrier.preset);
+  showChoice("direction", cell.direction);
+  showChoice(
+    "profile",
+    profile !== "custom" && groups.every((group) => group.profile === profile) ? profile : undefined,
+  );
   showChoice("band", String(cell.band));
-  showChoice("ici", scenario.ici ? "on" : "off");
+  showChoice("ici", cell.ici ? "on" : "off");
   showChoice("backend", state.settings.backend ?? "auto");
   showChoice("threads", state.settings.threads ?? "1");
   select("ici").disabled = cell.band === "none" || cell.band === 0;
 
-  input("cp").max = String(Math.max(prefixSamples, Math.ceil(cell.fftSize * 0.375)));
-  showSlider("cp", prefixSamples, `${prefixSamples} samples, ${fixed((1e6 * prefixSamples) / cell.sampleRateHz, 1)} µs`);
+  input("cp").max = String(Math.max(prefixSamples, Math.ceil(carrier.fftSize * 0.375)));
+  showSlider(
+    "cp",
+    prefixSamples,
+    `${prefixSamples} samples, ${fixed((1e6 * prefixSamples) / carrier.sampleRateHz, 1)} µs`,
+  );
   byId("reset-cp").hidden = state.settings.cp === undefined;
   const mixed = groups.some((group) => group.dopplerHz !== dopplerHz) ? ", mixed" : "";
   showNotched("speed", speedKmh, `${grouped(speedKmh)} km/h, ${fixed(dopplerHz, 1)} Hz${mixed}`);

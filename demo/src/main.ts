@@ -43,7 +43,10 @@ function pick(user: number): void {
   userInput.value = String(session.user);
   // Browsers limit how often the URL may change, and a dragged slider would pass that.
   clearTimeout(urlTimer);
-  urlTimer = setTimeout(() => history.replaceState(null, "", writeUrl(new URL(location.href), session.state, session.user)), 150);
+  urlTimer = setTimeout(
+    () => history.replaceState(null, "", writeUrl(new URL(location.href), session.state, session.user)),
+    150,
+  );
 }
 
 function configure(state: State): void {

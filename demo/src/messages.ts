@@ -1,32 +1,16 @@
-import type { Band, BackendName, Block, Layout, Scenario } from "latetap";
+import type { BackendName, Band, BenchmarkReport, Block, Scenario, ScenarioDescription } from "latetap";
 import type { State } from "./state";
 
-/** A running scenario, as the page shows it. */
-export interface Cell {
+/** A running scenario, and the library's description of it. */
+export interface Cell extends ScenarioDescription {
   scenario: Scenario;
-  layout: Layout;
-  preset: string | undefined;
-  fftSize: number;
-  subcarriers: number;
-  spacingHz: number;
-  sampleRateHz: number;
-  symbolRateHz: number;
   /** The shortest of the pattern. */
   prefixSamples: number;
-  band: Band;
-  groups: CellGroup[];
-  predicted: BandError[];
+  /** The carrier's, or a usual one where the scenario has none. It turns speed into Doppler. */
+  frequencyHz: number;
 }
 
-export interface CellGroup {
-  count: number;
-  profile: string;
-  dopplerHz: number;
-  speedKmh: number;
-  delaysSamples: readonly number[];
-  powers: readonly number[];
-}
-
+/** `serDb` is NaN until it is measured. */
 export interface BandError {
   band: Band;
   serDb: number;
@@ -49,6 +33,8 @@ export interface Sample {
   revision: number;
   cell: Cell;
   user: number;
+  /** The stream is paused, so no further frame will finish what this one leaves. */
+  still: boolean;
   tx: Float32Array;
   block: Block;
   /** The user's first link, oldest row first: [row, tap]. */
@@ -73,8 +59,9 @@ export interface Frame {
   revision: number;
   user: number;
   sinrDb: Float32Array;
-  /** Absent when there are more streams than receive antennas. */
-  equalised?: { actual: Constellation; ideal: Constellation };
+  actual: Constellation;
+  /** The same symbols and fading at band `none`. */
+  ideal: Constellation;
   tapPowersDb: Float32Array;
   channel: Raster & { filledMs: number; spanMs: number };
   phi: Raster & { firstColumn: number };
@@ -94,6 +81,13 @@ export type FromEngine =
   | { type: "failed"; message: string };
 
 export type FromAnalysis = { type: "frame"; frame: Frame } | { type: "failed"; message: string };
+
+export type FromBenchmark =
+  | { type: "progress"; step: string }
+  | { type: "report"; report: BenchmarkReport }
+  | { type: "failed"; message: string };
+
+export const LIGHT_SPEED_KMH = 299_792_458 * 3.6;
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 

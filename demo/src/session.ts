@@ -35,7 +35,8 @@ export class Session {
     this.engine.onmessage = ({ data }: MessageEvent<FromEngine>) => this.fromEngine(data);
     this.analysis.onmessage = ({ data }: MessageEvent<FromAnalysis>) => this.fromAnalysis(data);
     for (const worker of [this.engine, this.analysis]) {
-      worker.onerror = (event) => events.error(`A worker stopped: ${event.message ?? "it did not load"}. Reload the page.`);
+      worker.onerror = (event) =>
+        events.error(`A worker stopped: ${event.message ?? "it did not load"}. Reload the page.`);
     }
   }
 

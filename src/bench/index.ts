@@ -1,1 +1,2 @@
-export {};
+export { runBenchmark } from "./run.js";
+export type { BenchmarkOptions, BenchmarkReport, BenchmarkRow } from "./types.js";

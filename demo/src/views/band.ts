@@ -9,7 +9,7 @@ const EXACT_DB = 100;
 
 function verdict(band: Band, serDb: number | undefined): string {
   if (band === "full") return "band full is running";
-  if (serDb === undefined) return "measuring";
+  if (serDb === undefined || Number.isNaN(serDb)) return "measuring";
   return `band ${band}: ${serDb > EXACT_DB ? "no error" : `${fixed(serDb, 1)} dB below the signal`}`;
 }
 
@@ -18,27 +18,34 @@ export function bandView(): View {
   const x = { splits: () => bands.map((_, i) => i), values: () => bands.map(String) };
   const chart = new Chart("band-view", "Band (diagonals kept on each side)", "Signal to error (dB)", { x });
 
-  return ({ bandErrors }, { band, predicted, scenario }) => {
+  return ({ bandErrors }, { band, accuracy, ici }) => {
     bands = bandErrors.map((error) => error.band);
     const curve = (errors: BandError[]): [number, number][] =>
       errors
         .filter((error) => bands.includes(error.band) && error.serDb <= EXACT_DB)
         .map((error) => [bands.indexOf(error.band), error.serDb]);
+    // Band full drops the Doppler leakage too when `ici` is off, so only the static part then differs from it.
+    const predicted = accuracy.map((entry) => ({ band: entry.band, serDb: ici ? entry.serDb : entry.staticSerDb }));
     const [measured, expected] = [curve(bandErrors), curve(predicted)];
     const levels = [...measured, ...expected].map(([, db]) => db);
-    const [min, max] = [10 * Math.floor(Math.min(10, ...levels) / 10), 10 * Math.ceil(Math.max(40, ...levels) / 10 + 0.2)];
+    const [min, max] = [
+      10 * Math.floor(Math.min(10, ...levels) / 10),
+      10 * Math.ceil(Math.max(40, ...levels) / 10 + 0.2),
+    ];
     chart.show({
       x: [-0.4, Math.max(1, bands.length) - 0.6],
       y: [min, max],
       paint(pen) {
         pen.line(expected, colour("muted"), 1, [4, 3]);
         pen.line(measured, colour("early"), 1.5);
-        for (const [i, db] of measured) pen.dot(i, db, colour(bands[i] === band ? "late" : "early"), bands[i] === band ? 5 : 3);
-        if (bands.length > 0 && measured.length === 0) pen.label("No band has any error here.", -0.4, max, colour("text"));
+        for (const [i, db] of measured)
+          pen.dot(i, db, colour(bands[i] === band ? "late" : "early"), bands[i] === band ? 5 : 3);
+        if (bandErrors.every((error) => error.serDb > EXACT_DB))
+          pen.label("No band has any error here.", -0.4, max, colour("text"));
       },
     });
     setText("band-error", verdict(band, bandErrors.find((error) => error.band === band)?.serDb));
-    const leakage = scenario.ici ? "Doppler leakage included" : "without noise";
+    const leakage = ici ? "Doppler leakage included" : "without noise";
     setText("band-note", `Dots: measured on all users' live gains, ${leakage}. Dashes: predicted.`);
   };
 }

@@ -10,7 +10,7 @@ const OUTLINE = "#ffffff";
 export function channelView(): View {
   const chart = new Chart("channel-view", "Frequency from the carrier (MHz)", "Time ago (ms)", { y: { size: 40 } });
   const heatmap = new Heatmap("channel-scale", [-25, 10]);
-  return ({ channel, user }, { subcarriers, spacingHz, layout }) => {
+  return ({ channel, user }, { carrier: { subcarriers, spacingHz }, layout }) => {
     const megahertz = (column: number): number => ((column - subcarriers / 2) * spacingHz) / 1e6;
     const x: Range = [megahertz(0), megahertz(subcarriers)];
     const [left, right] = [megahertz(layout.starts[user]), megahertz(layout.starts[user] + layout.widths[user])];

@@ -39,10 +39,10 @@ export function usersView(onPick: (user: number) => void): View {
   };
 }
 
-function scatter(chartId: string, evmId: string, ink: "early" | "late"): (shown?: Constellation) => void {
+function scatter(chartId: string, evmId: string, ink: "early" | "late"): (shown: Constellation) => void {
   const ticks = { splits: () => [-1, 0, 1] };
   const chart = new Chart(chartId, "I", "Q", { square: true, x: ticks, y: ticks });
-  return ({ points, evmPercent } = { points: new Float32Array(), evmPercent: Number.NaN }) => {
+  return ({ points, evmPercent }) => {
     setText(evmId, fixed(evmPercent, 1));
     chart.show({
       x: IQ_RANGE,
@@ -61,14 +61,10 @@ function scatter(chartId: string, evmId: string, ink: "early" | "late"): (shown?
 export function constellationView(): View {
   const actual = scatter("points-view", "evm", "late");
   const ideal = scatter("ideal-view", "ideal-evm", "early");
-  return ({ equalised, user }, { layout }) => {
-    actual(equalised?.actual);
-    ideal(equalised?.ideal);
-    setText(
-      "points-note",
-      equalised
-        ? `User ${user}, 16-QAM. Right: what a simulator with no interference would claim.`
-        : `${layout.rxAntennas} receive antennas cannot separate ${layout.txAntennas} streams, so nothing is equalised.`,
-    );
+  return (frame, { layout }) => {
+    actual(frame.actual);
+    ideal(frame.ideal);
+    const receiver = layout.txAntennas > 1 ? "first stream after MMSE" : "one tap";
+    setText("points-note", `16-QAM, ${receiver}, median EVM. Right: what a simulator with no interference claims.`);
   };
 }

@@ -1,0 +1,70 @@
+import type { BenchmarkReport, BenchmarkRow } from "latetap";
+import { byId, create, fixed, grouped, setText } from "./dom";
+import type { FromBenchmark } from "./messages";
+
+const rate = (value: number): string => (value < 100 ? value.toPrecision(3) : grouped(value));
+
+const COLUMNS: Record<string, (row: BenchmarkRow) => string> = {
+  Workload: (row) => `${row.workload} (${row.users} users)`,
+  Backend: (row) => row.label,
+  "Symbols/s": (row) => rate(row.symbolsPerSecond.median),
+  Range: ({ symbolsPerSecond: { min, max } }) => `${rate(min)} to ${rate(max)}`,
+  "Real time": (row) => `${row.realTimeFactor.toPrecision(3)}×`,
+  "Users in real time": (row) => grouped(row.realTimeUsers ?? 0),
+  "Slot p50 (ms)": (row) => fixed(row.slotLatencyMs?.p50 ?? Number.NaN, 2),
+  "Slot p99 (ms)": (row) => fixed(row.slotLatencyMs?.p99 ?? Number.NaN, 2),
+  "SER (dB)": (row) => fixed(row.serDb ?? Number.NaN, 1),
+};
+
+function show({ version, adapter, rows, notes }: BenchmarkReport): void {
+  const titles = Object.keys(COLUMNS);
+  const cells = rows.map((row) => Object.values(COLUMNS).map((column) => column(row)));
+  const tableRow = (tag: "th" | "td", texts: string[]): Node => create("tr", ...texts.map((text) => create(tag, text)));
+  byId("bench-table").replaceChildren(
+    create("thead", tableRow("th", titles)),
+    create("tbody", ...cells.map((texts) => tableRow("td", texts))),
+  );
+  const summary = [`latetap ${version}. Adapter: ${adapter?.name ?? "none"}.`, ...notes].join(" ");
+  setText("bench-note", summary);
+
+  const markdown = [titles, titles.map(() => "---"), ...cells].map((texts) => `| ${texts.join(" | ")} |`);
+  byId("copy-bench").hidden = false;
+  byId("copy-bench").onclick = async () => {
+    try {
+      await navigator.clipboard.writeText([summary, navigator.userAgent, "", ...markdown, ""].join("\n"));
+      setText("bench-note", `${summary} Copied as Markdown.`);
+    } catch {
+      // Pages without HTTPS have no clipboard.
+      getSelection()?.selectAllChildren(byId("bench-table"));
+      setText(
+        "bench-note",
+        `${summary} The browser withheld the clipboard, so the table is selected: copy it by hand.`,
+      );
+    }
+  };
+}
+
+export function bindBenchmark(onBusy: (busy: boolean) => void): void {
+  const button = byId("run-bench");
+  const label = button.textContent ?? "";
+
+  function start(): void {
+    const worker = new Worker(new URL("./workers/bench.ts", import.meta.url), { type: "module" });
+    const finish = (note: string): void => {
+      worker.terminate();
+      setText("bench-note", note);
+      Object.assign(button, { textContent: label, onclick: start });
+      onBusy(false);
+    };
+    worker.onerror = () => finish("The benchmark's worker stopped.");
+    worker.onmessage = ({ data }: MessageEvent<FromBenchmark>) => {
+      if (data.type === "progress") return setText("bench-note", `Running. ${data.step}`);
+      finish(data.type === "failed" ? `The benchmark failed. ${data.message}` : "");
+      if (data.type === "report") show(data.report);
+    };
+    Object.assign(button, { textContent: "Stop", onclick: () => finish("Stopped.") });
+    setText("bench-note", "Starting.");
+    onBusy(true);
+  }
+  button.onclick = start;
+}

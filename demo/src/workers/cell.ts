@@ -1,0 +1,112 @@
+import {
+  type Band,
+  type CarrierSpec,
+  type Direction,
+  describeScenario,
+  InputError,
+  parseScenario,
+  type Scenario,
+  type UserGroup,
+} from "latetap";
+import { type Cell, messageOf } from "../messages";
+import type { Settings, State } from "../state";
+
+/** Above this a frame would take seconds, and hundreds of megabytes. */
+const MAX_SYMBOL_FLOATS = 4_000_000;
+const MAX_USERS = 20_000;
+
+const OPENING_SCENE: Scenario = {
+  version: 1,
+  carrier: { preset: "lte-5", frequencyHz: 2e9 },
+  band: 16,
+  snrDb: 35,
+  users: [{ count: 25, allocation: "split", profile: "COST259-HTx", speedKmh: 3 }],
+};
+
+function usualFrequencyHz(preset = ""): number {
+  if (preset.startsWith("nr-fr2")) return 28e9;
+  if (preset.startsWith("nr")) return 3.5e9;
+  return preset.startsWith("wifi") ? 5.2e9 : 2e9;
+}
+
+export const carrierOf = ({ carrier }: Scenario): CarrierSpec =>
+  typeof carrier === "string" ? { preset: carrier } : { ...carrier };
+
+/** Text that is no number stays text, so that the library's refusal can quote it. */
+const numeric = (text: string): number => (Number.isFinite(Number(text)) ? Number(text) : text) as number;
+
+const eachGroup = (scenario: Scenario, change: Partial<UserGroup>): Scenario => ({
+  ...scenario,
+  users: scenario.users.map((group) => ({ ...group, ...change })),
+});
+
+/** Users like the first group's share the carrier evenly. Past one to a subcarrier, further groups overlap them. */
+function withUsers(scenario: Scenario, text: string): Scenario {
+  const users = Number(text);
+  if (!Number.isInteger(users) || users < 1 || users > MAX_USERS) {
+    throw new InputError(`users: "${text}" is not allowed. Use a whole number from 1 to ${MAX_USERS}.`);
+  }
+  const { subcarriers } = describeScenario({ carrier: scenario.carrier, users: [{ profile: "flat" }] }).carrier;
+  const layers = Math.ceil(users / subcarriers);
+  const layer = (_: unknown, i: number): UserGroup => ({
+    ...scenario.users[0],
+    id: i === 0 ? scenario.users[0].id : `layer ${i}`,
+    count: Math.floor((users + i) / layers),
+    allocation: "split",
+  });
+  return { ...scenario, users: Array.from({ length: layers }, layer) };
+}
+
+function withSpeed(scenario: Scenario, text: string): Scenario {
+  const carrier = carrierOf(scenario);
+  carrier.frequencyHz ??= usualFrequencyHz(carrier.preset);
+  return eachGroup({ ...scenario, carrier }, { speedKmh: numeric(text), dopplerHz: undefined });
+}
+
+/** What each control does to a scenario, in the order in which they apply. */
+const EDITS: { [Key in keyof Settings]: (scenario: Scenario, text: string) => Scenario } = {
+  carrier: (scenario, preset) => ({ ...scenario, carrier: { preset, frequencyHz: usualFrequencyHz(preset) } }),
+  cp: (scenario, text) => ({ ...scenario, carrier: { ...carrierOf(scenario), cyclicPrefix: numeric(text) } }),
+  direction: (scenario, text) => ({ ...scenario, direction: text as Direction }),
+  users: withUsers,
+  profile: (scenario, profile) => eachGroup(scenario, { profile, delaySpreadNs: undefined, kFactorDb: undefined }),
+  speed: withSpeed,
+  snr: (scenario, text) =>
+    eachGroup({ ...scenario, snrDb: text === "off" ? undefined : numeric(text) }, { snrDb: undefined }),
+  ici(scenario, text) {
+    if (text !== "on" && text !== "off") throw new InputError(`ici: "${text}" is not allowed. Use on or off.`);
+    return { ...scenario, ici: text === "on" };
+  },
+  band: (scenario, text) => withBand(scenario, numeric(text)),
+};
+
+/** Leakage lies off the diagonal, so `ici` goes off with a band that keeps nothing there. */
+export function withBand(scenario: Scenario, band: Band): Scenario {
+  return { ...scenario, band, ici: band === "none" || band === 0 ? false : scenario.ici };
+}
+
+function baseOf({ file }: State): Scenario {
+  try {
+    return file ? parseScenario(file.text) : OPENING_SCENE;
+  } catch (error) {
+    throw new InputError(`${file?.name}: ${messageOf(error)}`);
+  }
+}
+
+/** The scenario that a state stands for. It throws what the library refuses. */
+export function cellOf(state: State): Cell {
+  let scenario = baseOf(state);
+  for (const [key, edit] of Object.entries(EDITS)) {
+    const text = state.settings[key as keyof Settings];
+    if (text !== undefined) scenario = edit(scenario, text);
+  }
+  // Through JSON, to lose the keys that edits cleared.
+  scenario = JSON.parse(JSON.stringify(scenario));
+  const description = describeScenario(scenario);
+  const { carrier, layout } = description;
+  if (layout.csiFloats + layout.gainFloats > MAX_SYMBOL_FLOATS) {
+    throw new InputError("This scenario has too many links for the page to draw. Use fewer, or latetap run.");
+  }
+  const frequencyHz = carrier.frequencyHz ?? usualFrequencyHz(carrier.preset);
+  return { ...description, scenario, prefixSamples: Math.min(...carrier.cyclicPrefix), frequencyHz };
+}

@@ -1,0 +1,61 @@
+// The worker that runs the emulation. Commands stop the stream after its blocks in flight; the loop then starts anew.
+import { type FromEngine, messageOf, type ToEngine } from "../messages";
+import { cellOf } from "./cell";
+import { Live } from "./live";
+import { poster } from "./scope";
+
+const STATUS_MS = 250;
+
+const post = poster<FromEngine>();
+const live = new Live((sample) => analysis?.postMessage({ ...sample, still: !running }));
+let analysis: MessagePort | undefined;
+/** Only the newest matters, so a dragged slider builds no queue. */
+let request: Extract<ToEngine, { type: "configure" }> | undefined;
+let running = true;
+let busy = false;
+let interrupt = new AbortController();
+
+function postStatus(): void {
+  const { status } = live;
+  if (status) post({ type: "status", status });
+}
+
+async function configure({ revision, state }: NonNullable<typeof request>): Promise<void> {
+  try {
+    const cell = cellOf(state);
+    await live.configure(revision, cell, state.settings);
+    post({ type: "accepted", revision, state, cell });
+    postStatus();
+  } catch (error) {
+    post({ type: "refused", revision, message: messageOf(error) });
+  }
+}
+
+async function work(): Promise<void> {
+  busy = true;
+  do {
+    interrupt = new AbortController();
+    const next = request;
+    request = undefined;
+    if (next) await configure(next);
+    await live.stream(interrupt.signal, !running).catch((error) => post({ type: "failed", message: messageOf(error) }));
+  } while (interrupt.signal.aborted);
+  busy = false;
+  live.deliver();
+  postStatus();
+}
+
+self.onmessage = ({ data }: MessageEvent<ToEngine>) => {
+  if (data.type === "connect") analysis = data.analysis;
+  else if (data.type === "sample") {
+    live.want(data.user);
+    if (!busy) live.deliver();
+  } else {
+    if (data.type === "run") running = data.running;
+    else request = data;
+    interrupt.abort();
+    if (!busy) void work();
+  }
+};
+
+setInterval(() => busy && postStatus(), STATUS_MS);

@@ -1,0 +1,60 @@
+import type { Block } from "latetap";
+import type { Cell, Sample } from "../messages";
+
+const ROWS = 200;
+const MAX_FLOATS = 8_000_000;
+const ROWS_PER_DOPPLER_PERIOD = 24;
+const MAX_ROW_SECONDS = 0.025;
+
+/** The recent gains of every user's first link, at a pace that shows their fading. */
+export class History {
+  private readonly stride: number;
+  private readonly capacity: number;
+  private readonly linkFloats: number;
+  /** A ring: [row, user, tap]. */
+  private readonly gains: Float32Array;
+  private written = 0;
+
+  constructor(private readonly cell: Cell) {
+    const { groups, layout, symbolRateHz } = cell;
+    const dopplerHz = groups.reduce((most, group) => Math.max(most, group.dopplerHz), 0);
+    const rowSeconds = Math.min(MAX_ROW_SECONDS, 1 / (ROWS_PER_DOPPLER_PERIOD * dopplerHz));
+    this.stride = Math.max(1, Math.round(rowSeconds * symbolRateHz));
+    this.linkFloats = 2 * layout.taps;
+    this.capacity = Math.min(ROWS, Math.floor(MAX_FLOATS / (layout.users * this.linkFloats)));
+    this.gains = new Float32Array(this.capacity * layout.users * this.linkFloats);
+  }
+
+  /** The offset in a block of its first row. The very first symbol is one, so that there is always a row to show. */
+  private firstRow(firstSymbol: number): number {
+    return this.written === 0 ? 0 : (this.stride - (firstSymbol % this.stride)) % this.stride;
+  }
+
+  wants(firstSymbol: number, symbols: number): boolean {
+    return this.firstRow(firstSymbol) < symbols;
+  }
+
+  record({ gains, firstSymbol, symbols }: Block): void {
+    if (!gains) return;
+    const { users, gainFloats } = this.cell.layout;
+    const { linkFloats } = this;
+    for (let symbol = this.firstRow(firstSymbol); symbol < symbols; symbol += this.stride) {
+      let to = (this.written++ % this.capacity) * users * linkFloats;
+      for (let user = 0; user < users; user++) {
+        const from = symbol * gainFloats + user * (gainFloats / users);
+        for (let i = 0; i < linkFloats; i++) this.gains[to++] = gains[from + i];
+      }
+    }
+  }
+
+  of(user: number): Sample["history"] {
+    const { linkFloats, capacity } = this;
+    const rows = Math.min(this.written, capacity);
+    const gains = new Float32Array(rows * linkFloats);
+    for (let row = 0; row < rows; row++) {
+      const at = (((this.written - rows + row) % capacity) * this.cell.layout.users + user) * linkFloats;
+      gains.set(this.gains.subarray(at, at + linkFloats), row * linkFloats);
+    }
+    return { gains, rowSeconds: this.stride / this.cell.symbolRateHz, capacity };
+  }
+}

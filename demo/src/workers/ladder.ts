@@ -1,0 +1,59 @@
+import type { Band } from "latetap";
+import type { BandError, Sample } from "../messages";
+import { withBand } from "./cell";
+import { decibels, type Probe, replayOf } from "./probe";
+
+const SYMBOLS = 4;
+const FRAME_BUDGET_MS = 12;
+
+/** Measures each band against band `full`, on the same symbols and gains, a few bands to a frame. */
+export class Ladder {
+  private readonly sums = new Map<Band, { signal: number; error: number }>();
+  private climb?: AsyncGenerator<void>;
+
+  constructor(private readonly probe: Probe) {}
+
+  async advance(sample: Sample, whole: boolean): Promise<BandError[]> {
+    const endMs = whole ? Number.POSITIVE_INFINITY : performance.now() + FRAME_BUDGET_MS;
+    this.climb ??= this.steps(sample);
+    do if ((await this.climb.next()).done) this.climb = undefined;
+    while (this.climb && performance.now() < endMs);
+    return bandsOf(sample).map((band) => {
+      const { signal, error } = this.sums.get(band) ?? { signal: 0, error: 0 };
+      return { band, serDb: decibels(signal / error) };
+    });
+  }
+
+  private async *steps(sample: Sample): AsyncGenerator<void> {
+    const exact = await this.replay(sample, "full");
+    // The running band comes first, since its figure is the one in the title.
+    const bands = bandsOf(sample).sort((a, b) => Number(b === sample.cell.band) - Number(a === sample.cell.band));
+    for (const band of bands) {
+      yield;
+      const rx = await this.replay(sample, band);
+      const sums = this.sums.get(band) ?? { signal: 0, error: 0 };
+      for (let i = 0; i < exact.length; i++) {
+        sums.signal += exact[i] ** 2;
+        sums.error += (rx[i] - exact[i]) ** 2;
+      }
+      this.sums.set(band, sums);
+    }
+  }
+
+  /** Without noise, and without the first symbol, whose previous one belongs to another replay. */
+  private async replay({ cell, tx, block }: Sample, band: Band): Promise<Float32Array> {
+    const { txFloats, rxFloats, gainFloats } = cell.layout;
+    const symbols = Math.min(SYMBOLS, block.symbols);
+    const users = cell.scenario.users.map((group) => ({ ...group, snrDb: undefined }));
+    const scenario = withBand({ ...replayOf(cell), snrDb: undefined, users }, band);
+    const { rx } = await this.probe.process(scenario, tx.subarray(0, symbols * txFloats), {
+      gains: block.gains?.subarray(0, symbols * gainFloats),
+      gainSlopes: scenario.ici ? block.gainSlopes?.subarray(0, symbols * gainFloats) : undefined,
+    });
+    return rx.subarray(rxFloats);
+  }
+}
+
+function bandsOf({ cell }: Sample): Band[] {
+  return cell.accuracy.map(({ band }) => band).filter((band) => band !== "full");
+}

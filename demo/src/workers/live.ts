@@ -1,0 +1,153 @@
+import { type Block, createEmulator, type Emulator, type EmulatorOptions, InputError, type StreamItem } from "latetap";
+import { type Cell, messageOf, type Sample, type Status } from "../messages";
+import type { Settings } from "../state";
+import { History } from "./history";
+import { Meter } from "./meter";
+import { nextTask } from "./scope";
+import { Traffic } from "./traffic";
+
+/** One scenario's time on the air. */
+interface Run {
+  revision: number;
+  cell: Cell;
+  traffic: Traffic;
+  history: History;
+  latest?: { tx: Float32Array; block: Block };
+}
+
+/** An update may change anything but these. */
+function fixedPart({ carrier, direction, layout }: Cell, { backend, threads }: Settings): string {
+  return JSON.stringify([carrier, direction, layout.txAntennas, layout.rxAntennas, backend, threads]);
+}
+
+/** The emulator and its real-time stream. */
+export class Live {
+  private emulator?: Emulator;
+  private fixed = "";
+  private run?: Run;
+  private notice = "";
+  private symbols = 0;
+  private lateBlocks = 0;
+  private readonly shown = new Meter(2000);
+  private readonly recent = new Meter(150);
+  /** The user for whom a sample is due. */
+  private wanted?: number;
+
+  constructor(private readonly onSample: (sample: Omit<Sample, "still">) => void) {}
+
+  /** Call it between streams. A refusal leaves the scenario before in place. */
+  async configure(revision: number, cell: Cell, settings: Settings): Promise<void> {
+    const fixed = fixedPart(cell, settings);
+    const run = { revision, cell, traffic: new Traffic(cell), history: new History(cell) };
+    if (this.emulator && fixed === this.fixed) this.emulator.update(cell.scenario);
+    else {
+      const emulator = await this.open(cell, settings);
+      this.emulator?.destroy();
+      this.emulator = emulator;
+    }
+    [this.fixed, this.run] = [fixed, run];
+  }
+
+  private async open(
+    { scenario, symbolRateHz }: Cell,
+    { backend = "auto", threads = "1" }: Settings,
+  ): Promise<Emulator> {
+    // The fading goes on from the same moment, whatever the new symbol's length.
+    const seconds = this.emulator && this.run ? this.emulator.nextSymbol / this.run.cell.symbolRateHz : 0;
+    const options: EmulatorOptions = {
+      backend: backend as EmulatorOptions["backend"],
+      threads: Number(threads),
+      firstSymbol: Math.round(seconds * symbolRateHz),
+      onWarning: (message) => {
+        this.notice = message;
+      },
+    };
+    try {
+      const emulator = await createEmulator(scenario, options);
+      this.notice = "";
+      return emulator;
+    } catch (error) {
+      if (backend !== "webgpu" || error instanceof InputError) throw error;
+      this.notice = `Running on wasm. ${messageOf(error)}`;
+      return createEmulator(scenario, { ...options, backend: "wasm" });
+    }
+  }
+
+  /** Streams in real time until `signal`. With `once`, it makes only the block that a new scenario needs for its first frame. */
+  async stream(signal: AbortSignal, once: boolean): Promise<void> {
+    const { emulator, run } = this;
+    if (!emulator || !run || (once && run.latest)) return;
+    const sent: Float32Array[] = [];
+    let late = 0;
+    try {
+      const source = this.items(emulator, run, sent, () => once || signal.aborted);
+      for await (const block of emulator.stream(source, { realtime: true })) {
+        this.lateBlocks += emulator.stats.lateBlocks - late;
+        late = emulator.stats.lateBlocks;
+        this.receive(run, sent.shift() as Float32Array, block);
+      }
+    } finally {
+      this.shown.reset();
+      this.recent.reset();
+    }
+  }
+
+  private async *items(
+    emulator: Emulator,
+    run: Run,
+    sent: Float32Array[],
+    done: () => boolean,
+  ): AsyncGenerator<StreamItem> {
+    let symbol = emulator.nextSymbol;
+    let first = true;
+    do {
+      const tx = run.traffic.next(this.recent.symbolsPerSecond);
+      const symbols = tx.length / run.cell.layout.txFloats;
+      const wantCsi: boolean = first || this.wanted !== undefined;
+      sent.push(tx);
+      yield { tx, wantCsi, wantGains: wantCsi || run.history.wants(symbol, symbols) };
+      [symbol, first] = [symbol + symbols, false];
+      await nextTask();
+    } while (!done());
+  }
+
+  private receive(run: Run, tx: Float32Array, block: Block): void {
+    this.symbols += block.symbols;
+    this.shown.add(block.symbols);
+    this.recent.add(block.symbols);
+    run.history.record(block);
+    if (!block.csi) return;
+    run.latest = { tx, block };
+    this.deliver();
+  }
+
+  /** Asks for one sample: the next block while streaming, else the last one. */
+  want(user: number): void {
+    this.wanted = user;
+  }
+
+  deliver(): void {
+    const { run, wanted } = this;
+    if (!run?.latest || wanted === undefined) return;
+    const user = Math.min(wanted, run.cell.layout.users - 1);
+    this.wanted = undefined;
+    this.onSample({ revision: run.revision, cell: run.cell, user, ...run.latest, history: run.history.of(user) });
+  }
+
+  get status(): Status | undefined {
+    const { emulator, run, symbols, lateBlocks } = this;
+    if (!emulator || !run) return undefined;
+    const { backend, adapter, fallbackReason } = emulator;
+    const { symbolsPerSecond } = this.shown;
+    const software = adapter?.software ? "This adapter is software: its speed says nothing of a GPU's." : "";
+    return {
+      backend,
+      adapter: adapter ? `${adapter.name}${adapter.software ? " (software)" : ""}` : "CPU",
+      notice: this.notice || (fallbackReason ? `Running on wasm. ${fallbackReason}` : software),
+      symbols,
+      lateBlocks,
+      symbolsPerSecond,
+      realTimeFactor: symbolsPerSecond / run.cell.symbolRateHz,
+    };
+  }
+}

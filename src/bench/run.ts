@@ -1,0 +1,79 @@
+import { messageOf } from "../errors.js";
+import { VERSION } from "../generated/version.js";
+import { choice, fields, list, number, whole } from "../scenario/check.js";
+import { createEmulator } from "../stream/emulator.js";
+import type { AdapterSummary } from "../stream/types.js";
+import { ownContestants } from "./contestants.js";
+import { type HeatSettings, runHeat } from "./heat.js";
+import { targetsOf } from "./targets.js";
+import {
+  BACKENDS,
+  type BenchmarkOptions,
+  type BenchmarkReport,
+  type BenchmarkRow,
+  type Contestant,
+  WORKLOADS,
+} from "./types.js";
+
+const OPTION_KEYS = ["workloads", "backends", "secondsPerRow", "threads", "itemSymbols", "onProgress"];
+
+function picked<Name extends string>(value: unknown, key: string, names: readonly Name[]): readonly Name[] {
+  if (value === undefined) return names;
+  if (Array.isArray(value) && value.length === 0) return [];
+  return [...new Set(list(value, [key], 100).map((name, i) => choice(name, [key, i], names)))];
+}
+
+function heatSettings({ secondsPerRow = 2, itemSymbols, onProgress = () => {} }: BenchmarkOptions): HeatSettings {
+  return {
+    secondsPerRow: number(secondsPerRow, ["secondsPerRow"], 0.01, 3600),
+    itemSymbols: itemSymbols === undefined ? undefined : whole(itemSymbols, ["itemSymbols"], 1, 100_000),
+    onProgress,
+  };
+}
+
+const needsGpu = (backend: string): boolean => backend.startsWith("webgpu");
+
+async function tryGpu(): Promise<{ adapter?: AdapterSummary; reason?: string }> {
+  try {
+    const emulator = await createEmulator({ carrier: "wifi-20", users: [{ profile: "awgn" }] }, { backend: "webgpu" });
+    const { adapter } = emulator;
+    emulator.destroy();
+    return { adapter };
+  } catch (error) {
+    return { reason: messageOf(error) };
+  }
+}
+
+/** `runBenchmark`, with other programs beside ours. */
+export async function runAgainst(peers: readonly Contestant[], options: BenchmarkOptions): Promise<BenchmarkReport> {
+  fields(options, [], OPTION_KEYS);
+  const workloads = picked(options.workloads, "workloads", WORKLOADS);
+  let backends: readonly string[] = picked(options.backends, "backends", BACKENDS);
+  const settings = heatSettings(options);
+  const own = ownContestants(whole(options.threads ?? 1, ["threads"], 1, 256));
+
+  const notes: string[] = [];
+  const { adapter, reason } = backends.some(needsGpu) ? await tryGpu() : {};
+  if (reason !== undefined) {
+    if (options.backends) throw new Error(`WebGPU was asked for, but cannot run. ${reason}`);
+    notes.push(`WebGPU was left out. ${reason}`);
+    backends = backends.filter((backend) => !needsGpu(backend));
+  }
+  if (adapter?.software) {
+    notes.push("The adapter is software: its shaders run on the CPU, and its speed says nothing of a GPU's.");
+  }
+
+  const contestants = [...own.filter(({ backend }) => backends.includes(backend)), ...peers];
+  const rows: BenchmarkRow[] = [];
+  for (const workload of workloads) {
+    const entered = contestants.filter((contestant) => contestant.workloads.includes(workload));
+    if (entered.length > 0) rows.push(...(await runHeat(workload, entered, settings)));
+    else notes.push(`${workload} was left out: none of the chosen backends runs it.`);
+  }
+  return { version: VERSION, adapter, secondsPerRow: settings.secondsPerRow, rows, targets: targetsOf(rows), notes };
+}
+
+/** Measures GPU against CPU, and the grid against the time domain, on this machine. It keeps its thread busy. */
+export function runBenchmark(options: BenchmarkOptions = {}): Promise<BenchmarkReport> {
+  return runAgainst([], options);
+}

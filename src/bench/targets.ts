@@ -1,0 +1,42 @@
+import { memoryBytes } from "../model/memory.js";
+import { resolveScenario } from "../scenario/resolve.js";
+import { spreadOf } from "./measure.js";
+import type { BenchmarkRow, Target, WorkloadName } from "./types.js";
+import { CELL, withUsers } from "./workloads.js";
+
+type Bound = Pick<Target, "atLeast" | "atMost">;
+type RowKey = [label: string, users?: number];
+
+export function target(measure: string, value: number, bound: Bound): Target {
+  return { measure, value, ...bound, met: value >= (bound.atLeast ?? 0) && value <= (bound.atMost ?? Infinity) };
+}
+
+/** Each is the speed of one row over that of another. */
+// biome-ignore format: a table
+const RATIOS: [measure: string, WorkloadName, top: RowKey, bottom: RowKey, Bound][] = [
+  ["cell: wasm, one thread / native", "cell", ["wasm"], ["native"], { atLeast: 10 }],
+  ["wide: wasm, one thread / native", "wide", ["wasm"], ["native"], { atLeast: 0.4 }],
+  ["wide: wasm, one thread, with out / native", "wide", ["wasm, with out"], ["native"], { atLeast: 0.8 }],
+  ["cell: wasm, two threads / one", "cell", ["wasm, 2 threads"], ["wasm"], { atLeast: 1.5 }],
+  ["cell: webgpu / native", "cell", ["webgpu"], ["native"], { atLeast: 0.25 }],
+  ["cell: webgpu / its own delay line and FFT", "cell", ["webgpu"], ["webgpu-delay-line"], { atLeast: 10 }],
+  ["1000 users / 100: time on wasm", "users", ["wasm", 100], ["wasm", 1000], { atMost: 11 }],
+  ["1000 users / 100: time on webgpu", "users", ["webgpu", 100], ["webgpu", 1000], { atMost: 11 }],
+];
+
+/** Ratios are taken round by round, between neighbours in time, so that a machine's drift cancels. */
+export function targetsOf(rows: readonly BenchmarkRow[]): Target[] {
+  const targets = RATIOS.flatMap(([measure, workload, topKey, bottomKey, bound]): Target[] => {
+    const [top, bottom] = [topKey, bottomKey].map(([label, users]) =>
+      rows.find((row) => row.workload === workload && row.label === label && row.users === (users ?? row.users)),
+    );
+    if (!top || !bottom) return [];
+    const { median, min, max } = spreadOf(top.rounds.map((rate, round) => rate / bottom.rounds[round]));
+    return [{ ...target(measure, median, bound), range: [min, max] }];
+  });
+  if (rows.some((row) => row.workload === "users")) {
+    const [few, many] = [100, 1000].map((users) => memoryBytes(resolveScenario(withUsers(CELL, users))));
+    targets.push(target("1000 users / 100: planned tables and arrays", many / few, { atMost: 11 }));
+  }
+  return targets;
+}

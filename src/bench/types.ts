@@ -1,0 +1,94 @@
+import type { Band, Scenario } from "../scenario/types.js";
+import type { AdapterSummary } from "../stream/types.js";
+
+export const WORKLOADS = ["cell", "wide", "crowd", "users", "band"] as const;
+/** `users` and `band` are sweeps around `cell`. */
+export type WorkloadName = (typeof WORKLOADS)[number];
+
+export const BACKENDS = ["wasm", "webgpu", "wasm-delay-line", "webgpu-delay-line"] as const;
+
+export interface BenchmarkOptions {
+  /** Default: all. */
+  workloads?: readonly WorkloadName[];
+  /** Default: all that can run here. A delay line is the same channel in the time domain. */
+  backends?: readonly (typeof BACKENDS)[number][];
+  /** Time spent on each row's throughput. Default 2. Latency, accuracy and users in real time come on top. */
+  secondsPerRow?: number;
+  /** Adds `wasm` rows with this many threads, beside those with one and two. */
+  threads?: number;
+  /** Symbols in each stream item. Default: up to 280, fewer where they would be large or slow. */
+  itemSymbols?: number;
+  /** Hears of each step as it starts. */
+  onProgress?: (step: string) => void;
+}
+
+export interface Spread {
+  median: number;
+  min: number;
+  max: number;
+}
+
+export interface BenchmarkRow {
+  workload: WorkloadName;
+  backend: string;
+  /** The backend with its variant, such as `wasm, 2 threads`. */
+  label: string;
+  domain: "grid" | "time";
+  users: number;
+  /** Absent in the time domain, which drops nothing. */
+  band?: Band;
+  symbolsPerSecond: Spread;
+  /** Symbols per second in each round. The rows of one workload take turns, round by round. */
+  rounds: number[];
+  realTimeFactor: number;
+  /** The most users, each as wide as the workload's, that ran at real time in a search. Not in the sweeps. */
+  realTimeUsers?: number;
+  /** From call to result, for one slot at a time. With fewer than 100 slots, p99 is the slowest. */
+  slotLatencyMs?: { p50: number; p99: number; slots: number };
+  /** Against band `full` with `ici`, without noise. Absent for other programs, whose channels are not ours. */
+  serDb?: number;
+  /** GPU time per symbol in each stage, where the adapter has timestamp queries. */
+  stageMicroseconds?: Record<string, number>;
+}
+
+export interface Target {
+  measure: string;
+  value: number;
+  /** The lowest and highest of the rounds' own ratios. */
+  range?: [number, number];
+  atLeast?: number;
+  atMost?: number;
+  met: boolean;
+}
+
+export interface BenchmarkReport {
+  version: string;
+  adapter?: AdapterSummary;
+  secondsPerRow: number;
+  rows: BenchmarkRow[];
+  /** The project's speed targets, for those whose rows were run. */
+  targets: Target[];
+  /** What was left out and why, and whether the adapter is software. */
+  notes: string[];
+}
+
+/** One implementation, set up for one scenario. */
+export interface Runner {
+  /** Runs `items` pieces of `symbols` each, and gives symbols per second. */
+  run(symbols: number, items: number): Promise<number>;
+  /** The received grid for a transmitted one, as the first call. Other programs have none. */
+  receive?(tx: Float32Array): Promise<Float32Array>;
+  /** Seconds so far in each GPU stage. The first call switches timing on. */
+  stageSeconds?(): Record<string, number> | undefined;
+  close(): void;
+}
+
+export interface Contestant {
+  backend: string;
+  label: string;
+  domain: "grid" | "time";
+  workloads: readonly WorkloadName[];
+  /** Another program, which tells only its speed. */
+  external?: boolean;
+  open(scenario: Scenario): Promise<Runner>;
+}

@@ -1,0 +1,63 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { appendFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { fileURLToPath } from "node:url";
+import { target } from "../bench/targets.js";
+import type { Target } from "../bench/types.js";
+import { CELL, randomGrid, shapeOf, withUsers } from "../bench/workloads.js";
+import { npyHeader } from "../io/npy.js";
+import type { Scenario } from "../scenario/types.js";
+
+const CHUNK_SYMBOLS = 1000;
+
+export interface MemoryRun {
+  users: number;
+  symbols: number;
+  peakMegabytes: number;
+}
+
+async function writeGrid(path: string, symbols: number): Promise<void> {
+  const { txColumns, txFloats } = shapeOf(CELL);
+  const chunk = new Uint8Array(randomGrid(CHUNK_SYMBOLS * txFloats).buffer);
+  await writeFile(path, npyHeader(symbols, [txColumns]));
+  for (let left = symbols; left > 0; left -= CHUNK_SYMBOLS)
+    await appendFile(path, chunk.subarray(0, 4 * left * txFloats));
+}
+
+/** The peak resident memory of `latetap run`, file to file on `wasm`, in a process of its own. */
+async function measure(folder: string, scenario: Scenario, symbols: number): Promise<MemoryRun> {
+  const [scenarioPath, input, output] = ["scenario.json", "in.npy", "out.npy"].map((name) => join(folder, name));
+  await writeFile(scenarioPath, JSON.stringify(scenario));
+  await writeGrid(input, symbols);
+  const preload = new URL("./bench-peak.js", import.meta.url).href;
+  const main = fileURLToPath(new URL("./main.js", import.meta.url));
+  const args = ["--import", preload, main, "run", scenarioPath, "-i", input, "-o", output, "--backend", "wasm"];
+  const child = spawn(process.execPath, args, { stdio: ["ignore", "ignore", "pipe", "pipe"] });
+  const [errors, peak] = [2, 3].map((descriptor) => text(child.stdio[descriptor] as Readable));
+  const [code] = await once(child, "close");
+  if (code !== 0) throw new Error(`The memory run failed. ${await errors}`);
+  return { users: shapeOf(scenario).users, symbols, peakMegabytes: Number(await peak) / 1e6 };
+}
+
+/** `cell` for some symbols, then ten times the symbols, then ten times the users. */
+export async function measureMemory(
+  folder: string,
+  symbols: number,
+): Promise<{ runs: MemoryRun[]; targets: Target[] }> {
+  const base = await measure(folder, CELL, symbols);
+  const long = await measure(folder, CELL, 10 * symbols);
+  const many = await measure(folder, withUsers(CELL, 1000), symbols);
+  return {
+    runs: [base, long, many],
+    targets: [
+      target("1000 users / 100: peak memory", many.peakMegabytes / base.peakMegabytes, { atMost: 11 }),
+      target("ten times the symbols, file to file: peak memory", long.peakMegabytes / base.peakMegabytes, {
+        atMost: 1.1,
+      }),
+      target("cell on wasm, file to file: peak MB", Math.max(base.peakMegabytes, long.peakMegabytes), { atMost: 300 }),
+    ],
+  };
+}
