@@ -37,8 +37,8 @@ export interface Sample {
   still: boolean;
   tx: Float32Array;
   block: Block;
-  /** The user's first link, oldest row first: [row, tap]. */
-  history: { gains: Float32Array; rowSeconds: number; capacity: number };
+  /** The user's first link, oldest row first: [row, tap]. `written` counts the rows that have left it too. */
+  history: { gains: Float32Array; rowSeconds: number; capacity: number; written: number };
 }
 
 /** Magnitudes in dB, [row, column]. */
@@ -80,7 +80,7 @@ export type FromEngine =
   | { type: "status"; status: Status }
   | { type: "failed"; message: string };
 
-export type FromAnalysis = { type: "frame"; frame: Frame } | { type: "failed"; message: string };
+export type FromAnalysis = { type: "frame"; frame: Frame; workMs: number } | { type: "failed"; message: string };
 
 export type FromBenchmark =
   | { type: "progress"; step: string }

@@ -2,6 +2,8 @@ import type { Cell, Frame, FromAnalysis, FromEngine, Status, ToEngine } from "./
 import type { State } from "./state";
 
 const FRAME_MS = 100;
+/** Frames slow down before the analysis takes more of a core than this, which the stream may need. */
+const ANALYSIS_SHARE = 0.25;
 
 export interface SessionEvents {
   /** `settled` is false while a newer request is on its way. */
@@ -95,7 +97,11 @@ export class Session {
         this.frameDue = false;
         if (this.running || this.stale) this.ask();
       };
-      setTimeout(next, this.askedAtMs + FRAME_MS - performance.now());
+      const periodMs = Math.max(
+        FRAME_MS,
+        message.type === "frame" ? Math.min(500, message.workMs / ANALYSIS_SHARE) : 0,
+      );
+      setTimeout(next, this.askedAtMs + periodMs - performance.now());
       if (message.type === "failed") this.events.error(message.message);
       else if (message.frame.revision === this.accepted?.revision) this.events.frame(message.frame, this.accepted.cell);
     });

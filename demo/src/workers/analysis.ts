@@ -2,7 +2,7 @@
 import { type Frame, type FromAnalysis, messageOf, type Sample } from "../messages";
 import { withBand } from "./cell";
 import { Ladder } from "./ladder";
-import { linkViews } from "./link";
+import { LinkViews } from "./link";
 import { Probe, replayOf } from "./probe";
 import { Scatter, sinrByUser } from "./quality";
 import { poster } from "./scope";
@@ -10,13 +10,14 @@ import { poster } from "./scope";
 const post = poster<FromAnalysis>();
 const probes = { ideal: new Probe(), link: new Probe(), ladder: new Probe() };
 let ladder = new Ladder(probes.ladder);
-let scatters = { actual: new Scatter(), ideal: new Scatter() };
+const forUser = () => ({ actual: new Scatter(), ideal: new Scatter(), link: new LinkViews(probes.link) });
+let picked = forUser();
 let last = { revision: -1, user: -1 };
 
 async function analyse(sample: Sample): Promise<Frame> {
   const { revision, user, cell, tx, block } = sample;
   if (revision !== last.revision) ladder = new Ladder(probes.ladder);
-  if (revision !== last.revision || user !== last.user) scatters = { actual: new Scatter(), ideal: new Scatter() };
+  if (revision !== last.revision || user !== last.user) picked = forUser();
   last = { revision, user };
 
   const plain = withBand(replayOf(cell), "none");
@@ -25,17 +26,22 @@ async function analyse(sample: Sample): Promise<Frame> {
     revision,
     user,
     sinrDb: sinrByUser(sample),
-    actual: scatters.actual.add(cell.scenario, block, sample),
-    ideal: scatters.ideal.add(plain, ideal, sample),
-    ...(await linkViews(sample, probes.link)),
+    actual: picked.actual.add(cell.scenario, block, sample),
+    ideal: picked.ideal.add(plain, ideal, sample),
+    ...(await picked.link.next(sample)),
     bandErrors: await ladder.advance(sample, sample.still),
   };
 }
 
+async function answer({ data }: MessageEvent<Sample>): Promise<void> {
+  const startMs = performance.now();
+  try {
+    post({ type: "frame", frame: await analyse(data), workMs: performance.now() - startMs });
+  } catch (error) {
+    post({ type: "failed", message: messageOf(error) });
+  }
+}
+
 self.onmessage = ({ data: engine }: MessageEvent<MessagePort>) => {
-  engine.onmessage = ({ data }: MessageEvent<Sample>) =>
-    analyse(data).then(
-      (frame) => post({ type: "frame", frame }),
-      (error) => post({ type: "failed", message: messageOf(error) }),
-    );
+  engine.onmessage = answer;
 };

@@ -5,6 +5,7 @@ const ROWS = 200;
 const MAX_FLOATS = 8_000_000;
 const ROWS_PER_DOPPLER_PERIOD = 24;
 const MAX_ROW_SECONDS = 0.025;
+const SPARSE_STRIDE = 14;
 
 /** The recent gains of every user's first link, at a pace that shows their fading. */
 export class History {
@@ -30,8 +31,11 @@ export class History {
     return this.written === 0 ? 0 : (this.stride - (firstSymbol % this.stride)) % this.stride;
   }
 
-  wants(firstSymbol: number, symbols: number): boolean {
-    return this.firstRow(firstSymbol) < symbols;
+  /** The next block, of up to `most` symbols. With `split`, rows that lie far apart get blocks of their own. */
+  cut(firstSymbol: number, most: number, split: boolean): { symbols: number; wantGains: boolean } {
+    const row = this.firstRow(firstSymbol);
+    if (!split || this.stride < SPARSE_STRIDE) return { symbols: most, wantGains: row < most };
+    return row === 0 ? { symbols: 1, wantGains: true } : { symbols: Math.min(most, row), wantGains: false };
   }
 
   record({ gains, firstSymbol, symbols }: Block): void {
@@ -55,6 +59,6 @@ export class History {
       const at = (((this.written - rows + row) % capacity) * this.cell.layout.users + user) * linkFloats;
       gains.set(this.gains.subarray(at, at + linkFloats), row * linkFloats);
     }
-    return { gains, rowSeconds: this.stride / this.cell.symbolRateHz, capacity };
+    return { gains, rowSeconds: this.stride / this.cell.symbolRateHz, capacity, written: this.written };
   }
 }

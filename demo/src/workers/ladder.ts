@@ -4,7 +4,7 @@ import { withBand } from "./cell";
 import { decibels, type Probe, replayOf } from "./probe";
 
 const SYMBOLS = 4;
-const FRAME_BUDGET_MS = 12;
+const FRAME_BUDGET_MS = 4;
 
 /** Measures each band against band `full`, on the same symbols and gains, a few bands to a frame. */
 export class Ladder {

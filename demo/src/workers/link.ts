@@ -1,5 +1,5 @@
 import { bandedPhi, type Scenario } from "latetap";
-import { type Frame, groupOf, type Sample } from "../messages";
+import { type Cell, type Frame, groupOf, type Sample } from "../messages";
 import { withBand } from "./cell";
 import { decibels, type Probe, replayOf } from "./probe";
 
@@ -9,48 +9,67 @@ const PHI_COLUMNS = { least: 64, most: 160 };
 const powerDb = (values: ArrayLike<number>, at: number): number =>
   decibels(values[2 * at] ** 2 + values[2 * at + 1] ** 2);
 
-/** The views of the picked user's first link. Its `gainDb` is taken out, so that fixed colour scales suit any user. */
-export async function linkViews(sample: Sample, probe: Probe): Promise<Pick<Frame, "channel" | "phi" | "tapPowersDb">> {
-  const { cell, user, history } = sample;
+/** The picked user's first link by itself, on the whole grid. Its `gainDb` is taken out, so that fixed scales suit it. */
+function linkOf({ cell, user, history }: Sample): { scenario: Scenario; gains: Float32Array; taps: number } {
   const group = groupOf(cell, user);
   const { gainDb = 0, ...written } = cell.scenario.users[group];
-  const taps = cell.groups[group].taps.length;
-  const rows = history.gains.length / (2 * cell.layout.taps);
-  // Without the padding to the cell's longest profile.
-  const gains = new Float32Array(rows * 2 * taps).map(
-    (_, i) => history.gains[Math.floor(i / (2 * taps)) * 2 * cell.layout.taps + (i % (2 * taps))] / 10 ** (gainDb / 20),
+  const [taps, padded] = [cell.groups[group].taps.length, cell.layout.taps];
+  const scale = 10 ** (-gainDb / 20);
+  const gains = new Float32Array((history.gains.length / padded) * taps).map(
+    (_, i) => scale * history.gains[Math.floor(i / (2 * taps)) * 2 * padded + (i % (2 * taps))],
   );
   const users = [{ ...written, count: 1, allocation: "all" as const, snrDb: undefined, correlation: undefined }];
-  const scenario = withBand({ ...replayOf(cell), antennas: undefined, snrDb: undefined, users }, "none");
-  const now = gains.subarray(-2 * taps);
   return {
-    channel: await channelMap(sample, scenario, gains, rows, probe),
-    phi: phiMap(sample, scenario, now),
-    tapPowersDb: new Float32Array(taps).map((_, tap) => powerDb(now, tap)),
+    scenario: withBand({ ...replayOf(cell), antennas: undefined, snrDb: undefined, users }, "none"),
+    gains,
+    taps,
   };
 }
 
-/** A grid of ones through the link at band `none` comes out as its frequency response. */
-async function channelMap(
-  { cell, history }: Sample,
-  scenario: Scenario,
-  gains: Float32Array,
-  rows: number,
-  probe: Probe,
-): Promise<Frame["channel"]> {
-  const { subcarriers } = cell.carrier;
-  const ones = new Float32Array(2 * rows * subcarriers);
-  for (let i = 0; i < ones.length; i += 2) ones[i] = 1;
-  const { rx } = await probe.process(scenario, ones, { gains });
-  const columns = Math.min(subcarriers, MAP_COLUMNS);
-  const db = new Float32Array(rows * columns);
-  for (let row = 0; row < rows; row++) {
-    for (let i = 0; i < columns; i++) {
-      db[row * columns + i] = powerDb(rx, row * subcarriers + Math.floor(((i + 0.5) * subcarriers) / columns));
+/** The views of one user's first link. */
+export class LinkViews {
+  private db = new Float32Array();
+  private written = 0;
+
+  constructor(private readonly probe: Probe) {}
+
+  async next(sample: Sample): Promise<Pick<Frame, "channel" | "phi" | "tapPowersDb">> {
+    const { scenario, gains, taps } = linkOf(sample);
+    const { cell, history } = sample;
+    const rows = gains.length / (2 * taps);
+    const fresh = Math.min(rows, history.written - this.written);
+    const columns = Math.min(cell.carrier.subcarriers, MAP_COLUMNS);
+    const db = new Float32Array(rows * columns);
+    db.set(this.db.subarray(this.db.length - (rows - fresh) * columns));
+    if (fresh > 0) {
+      const added = await this.responses(cell, scenario, gains.subarray(-fresh * 2 * taps), fresh, columns);
+      db.set(added, (rows - fresh) * columns);
     }
+    [this.db, this.written] = [db, history.written];
+
+    const rowMs = 1000 * history.rowSeconds;
+    const now = gains.subarray(-2 * taps);
+    return {
+      channel: { db, rows, columns, filledMs: rows * rowMs, spanMs: history.capacity * rowMs },
+      phi: phiMap(sample, scenario, now),
+      tapPowersDb: new Float32Array(taps).map((_, tap) => powerDb(now, tap)),
+    };
   }
-  const rowMs = 1000 * history.rowSeconds;
-  return { db, rows, columns, filledMs: rows * rowMs, spanMs: history.capacity * rowMs };
+
+  /** A grid of ones through the link at band `none` comes out as its frequency response. */
+  private async responses(
+    cell: Cell,
+    link: Scenario,
+    gains: Float32Array,
+    rows: number,
+    columns: number,
+  ): Promise<Float32Array> {
+    const { subcarriers } = cell.carrier;
+    const ones = new Float32Array(2 * rows * subcarriers);
+    for (let i = 0; i < ones.length; i += 2) ones[i] = 1;
+    const { rx } = await this.probe.process(link, ones, { gains });
+    return new Float32Array(rows * columns).map((_, i) => powerDb(rx, Math.floor(((i + 0.5) * subcarriers) / columns)));
+  }
 }
 
 /** A square of Phi around the user, wide enough to show both sides of the band's edge. */

@@ -3,8 +3,10 @@ import { type Cell, messageOf, type Sample, type Status } from "../messages";
 import type { Settings } from "../state";
 import { History } from "./history";
 import { Meter } from "./meter";
-import { nextTask } from "./scope";
 import { Traffic } from "./traffic";
+
+/** The length of a block that is analysed. */
+const SAMPLE_SYMBOLS = 42;
 
 /** One scenario's time on the air. */
 interface Run {
@@ -77,14 +79,16 @@ export class Live {
   async stream(signal: AbortSignal, once: boolean): Promise<void> {
     const { emulator, run } = this;
     if (!emulator || !run || (once && run.latest)) return;
-    const sent: Float32Array[] = [];
+    const sent: StreamItem[] = [];
     let late = 0;
     try {
-      const source = this.items(emulator, run, sent, () => once || signal.aborted);
+      const source = this.items(emulator, run, sent, signal, once);
       for await (const block of emulator.stream(source, { realtime: true })) {
         this.lateBlocks += emulator.stats.lateBlocks - late;
         late = emulator.stats.lateBlocks;
-        this.receive(run, sent.shift() as Float32Array, block);
+        const { tx, out } = sent.shift() as StreamItem;
+        this.receive(run, tx, block);
+        if (out) run.traffic.giveBack(out);
       }
     } finally {
       this.shown.reset();
@@ -92,23 +96,29 @@ export class Live {
     }
   }
 
-  private async *items(
+  private *items(
     emulator: Emulator,
     run: Run,
-    sent: Float32Array[],
-    done: () => boolean,
-  ): AsyncGenerator<StreamItem> {
-    let symbol = emulator.nextSymbol;
+    sent: StreamItem[],
+    signal: AbortSignal,
+    once: boolean,
+  ): Generator<StreamItem> {
+    const { traffic, history } = run;
     let first = true;
     do {
-      const tx = run.traffic.next(this.recent.symbolsPerSecond);
-      const symbols = tx.length / run.cell.layout.txFloats;
-      const wantCsi: boolean = first || this.wanted !== undefined;
-      sent.push(tx);
-      yield { tx, wantCsi, wantGains: wantCsi || run.history.wants(symbol, symbols) };
-      [symbol, first] = [symbol + symbols, false];
-      await nextTask();
-    } while (!done());
+      const most = traffic.blockSymbols(once ? Number.POSITIVE_INFINITY : this.recent.symbolsPerSecond);
+      let item: StreamItem;
+      if (first || this.wanted !== undefined) {
+        item = { tx: traffic.take(Math.min(most, SAMPLE_SYMBOLS)), wantCsi: true, wantGains: true };
+      } else {
+        // A GPU pays by the block, and the CPU by the bytes that it hands over.
+        const { symbols, wantGains } = history.cut(emulator.nextSymbol, most, emulator.backend !== "webgpu");
+        item = { tx: traffic.take(symbols), wantGains, out: traffic.lendOutput() };
+      }
+      first = false;
+      sent.push(item);
+      yield item;
+    } while (!once && !signal.aborted);
   }
 
   private receive(run: Run, tx: Float32Array, block: Block): void {
@@ -117,7 +127,8 @@ export class Live {
     this.recent.add(block.symbols);
     run.history.record(block);
     if (!block.csi) return;
-    run.latest = { tx, block };
+    // A view would take its whole pool along to the other worker.
+    run.latest = { tx: tx.slice(), block };
     this.deliver();
   }
 
