@@ -63,6 +63,7 @@ export function bindBenchmark(onBusy: (busy: boolean) => void): void {
       if (data.type === "report") show(data.report);
     };
     Object.assign(button, { textContent: "Stop", onclick: () => finish("Stopped.") });
+    worker.postMessage(byId<HTMLSelectElement>("bench-workload").value.split(","));
     setText("bench-note", "Starting.");
     onBusy(true);
   }

@@ -38,6 +38,11 @@ export interface ControlEvents {
 }
 
 export function bindControls(events: ControlEvents): void {
+  // On a phone the controls fold away, so that the first screen shows the cell.
+  const phone = matchMedia("(max-width: 760px)");
+  const fold = (): boolean => byId("settings").toggleAttribute("open", !phone.matches);
+  phone.onchange = fold;
+  fold();
   for (const key of Object.keys(CHOICES) as SettingKey[]) {
     // A prefix in samples means another length on another carrier.
     const reset = key === "carrier" ? { cp: undefined } : {};
@@ -119,4 +124,5 @@ export function showControls(state: State, cell: Cell): void {
   showNotched("snr", snrDb, Number.isFinite(snrDb) ? `${snrDb} dB` : "no noise");
   showNotched("users", layout.users, grouped(layout.users));
   showScenes(state);
+  setText("warnings", cell.warnings.join("\n"));
 }

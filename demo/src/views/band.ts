@@ -36,10 +36,9 @@ export function bandView(): View {
       x: [-0.4, Math.max(1, bands.length) - 0.6],
       y: [min, max],
       paint(pen) {
-        pen.line(expected, colour("muted"), 1, [4, 3]);
-        pen.line(measured, colour("early"), 1.5);
+        pen.line(expected, colour("muted"), 1.5, [4, 3]);
         for (const [i, db] of measured)
-          pen.dot(i, db, colour(bands[i] === band ? "late" : "early"), bands[i] === band ? 5 : 3);
+          pen.dot(i, db, colour(bands[i] === band ? "late" : "early"), bands[i] === band ? 5.5 : 3.5);
         if (bandErrors.every((error) => error.serDb > EXACT_DB))
           pen.label("No band has any error here.", -0.4, max, colour("text"));
       },

@@ -49,6 +49,13 @@ export class Pen {
     this.context.fill();
   }
 
+  /** A small dot that is cheap in thousands. */
+  speck(x: number, y: number, fill: string): void {
+    const { context, ratio } = this;
+    context.fillStyle = fill;
+    context.fillRect(this.x(x) - ratio, this.y(y) - ratio, 2 * ratio, 2 * ratio);
+  }
+
   /** Text that hangs from (x, y), a little to one side. */
   label(text: string, x: number, y: number, fill: string, align: "left" | "right" = "left"): void {
     const { context, ratio } = this;

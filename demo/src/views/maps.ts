@@ -5,10 +5,10 @@ import { Chart, type Range, WHOLE_STEPS } from "./chart";
 import { Heatmap } from "./heatmap";
 
 /** Legible on every colour of the map. */
-const OUTLINE = "#ffffff";
+const [OUTLINE, CASING] = ["#ffffff", "#17202c"];
 
 export function channelView(): View {
-  const chart = new Chart("channel-view", "Frequency from the carrier (MHz)", "Time ago (ms)", { y: { size: 40 } });
+  const chart = new Chart("channel-view", "Frequency from the carrier (MHz)", "Air time ago (ms)", { y: { size: 40 } });
   const heatmap = new Heatmap("channel-scale", [-25, 10]);
   return ({ channel, user }, { carrier: { subcarriers, spacingHz }, layout }) => {
     const megahertz = (column: number): number => ((column - subcarriers / 2) * spacingHz) / 1e6;
@@ -20,7 +20,9 @@ export function channelView(): View {
       y: [0, channel.spanMs],
       paint(pen) {
         heatmap.paint(pen, channel, x, [channel.filledMs, 0], true);
-        pen.line([[left, 0], [left, channel.filledMs], [right, channel.filledMs], [right, 0], [left, 0]], OUTLINE, 1.5);
+        const outline = [[left, 0], [left, channel.filledMs], [right, channel.filledMs], [right, 0], [left, 0]] as const;
+        pen.line(outline, CASING, 4);
+        pen.line(outline, OUTLINE, 1.5);
       },
     });
   };

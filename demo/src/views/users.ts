@@ -1,11 +1,12 @@
 import { fixed, setText } from "../dom";
 import type { Constellation } from "../messages";
 import type { View } from ".";
-import { Chart, colour, type Pen, type Range, WHOLE_STEPS } from "./chart";
+import { Chart, colour, type Range, WHOLE_STEPS } from "./chart";
 
 const IQ_RANGE: Range = [-1.5, 1.5];
 /** With no noise and no late tap, what is left above this is float32 rounding. */
 const MAX_SINR_DB = 80;
+const MAX_BARS = 150;
 
 export function usersView(onPick: (user: number) => void): View {
   const chart = new Chart("users-view", "User", "SINR (dB)", { x: { incrs: WHOLE_STEPS, grid: { show: false } } });
@@ -20,19 +21,21 @@ export function usersView(onPick: (user: number) => void): View {
       if (db > held.max) held.max = Math.min(MAX_SINR_DB, 10 * Math.ceil(db / 10));
     }
     const { min, max } = held;
-    const half = sinrDb.length > 150 ? 0.5 : 0.4;
-    const bar = (pen: Pen, u: number, fill: string): void =>
-      pen.box([u - half, u + half], [min, Math.min(max, sinrDb[u])], fill);
+    const level = (u: number): number => Math.max(min, Math.min(max, sinrDb[u]));
     chart.show({
       x: [-0.6, sinrDb.length - 0.4],
       y: [min, max],
       paint(pen) {
-        const fill = colour("early");
-        for (let u = 0; u < sinrDb.length; u++) bar(pen, u, fill);
-        bar(pen, user, colour("late"));
-        if (sinrDb.length > 50) pen.dot(user, Math.min(max, sinrDb[user]), colour("late"), 4);
+        const [fill, picked] = [colour("early"), colour("late")];
+        for (let u = 0; u < sinrDb.length; u++) {
+          if (sinrDb.length > MAX_BARS) pen.speck(u, level(u), fill);
+          else pen.box([u - 0.4, u + 0.4], [min, level(u)], fill);
+        }
+        pen.box([user - 0.4, user + 0.4], [min, level(user)], picked);
+        if (sinrDb.length > MAX_BARS) pen.dot(user, level(user), picked, 4);
       },
     });
+    setText("median-sinr", fixed(sinrDb.toSorted()[sinrDb.length >> 1], 1));
     const [start, width] = [layout.starts[user], layout.widths[user]];
     const columns = width > 1 ? `subcarriers ${start} to ${start + width - 1}` : `subcarrier ${start}`;
     setText("users-note", `Click to pick a user. User ${user}: ${fixed(sinrDb[user], 1)} dB on ${columns}.`);
@@ -48,11 +51,9 @@ function scatter(chartId: string, evmId: string, ink: "early" | "late"): (shown:
       x: IQ_RANGE,
       y: IQ_RANGE,
       paint(pen) {
-        const size = 2 * pen.ratio;
-        Object.assign(pen.context, { fillStyle: colour(ink), globalAlpha: 0.6 });
-        for (let i = 0; i < points.length; i += 2) {
-          pen.context.fillRect(pen.x(points[i]) - size / 2, pen.y(points[i + 1]) - size / 2, size, size);
-        }
+        const fill = colour(ink);
+        pen.context.globalAlpha = 0.6;
+        for (let i = 0; i < points.length; i += 2) pen.speck(points[i], points[i + 1], fill);
       },
     });
   };

@@ -41,6 +41,7 @@ async function work(): Promise<void> {
     await live.stream(interrupt.signal, !running).catch((error) => post({ type: "failed", message: messageOf(error) }));
   } while (interrupt.signal.aborted);
   busy = false;
+  live.rest();
   live.deliver();
   postStatus();
 }

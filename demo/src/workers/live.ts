@@ -44,6 +44,7 @@ export class Live {
     if (this.emulator && fixed === this.fixed) this.emulator.update(cell.scenario);
     else {
       const emulator = await this.open(cell, settings);
+      if (emulator.backend !== this.emulator?.backend) this.shown.reset();
       this.emulator?.destroy();
       this.emulator = emulator;
     }
@@ -90,10 +91,18 @@ export class Live {
         this.receive(run, tx, block);
         if (out) run.traffic.giveBack(out);
       }
+    } catch (error) {
+      // The next scenario then gets a new emulator.
+      this.fixed = "";
+      throw error;
     } finally {
-      this.shown.reset();
       this.recent.reset();
     }
+  }
+
+  /** Call it when no stream follows at once, so that the rest is not taken for slowness. */
+  rest(): void {
+    this.shown.reset();
   }
 
   private *items(
@@ -106,7 +115,7 @@ export class Live {
     const { traffic, history } = run;
     let first = true;
     do {
-      const most = traffic.blockSymbols(once ? Number.POSITIVE_INFINITY : this.recent.symbolsPerSecond);
+      const most = traffic.blockSymbols(once ? Number.POSITIVE_INFINITY : this.recent.perSecond("symbols"));
       let item: StreamItem;
       if (first || this.wanted !== undefined) {
         item = { tx: traffic.take(Math.min(most, SAMPLE_SYMBOLS)), wantCsi: true, wantGains: true };
@@ -123,8 +132,7 @@ export class Live {
 
   private receive(run: Run, tx: Float32Array, block: Block): void {
     this.symbols += block.symbols;
-    this.shown.add(block.symbols);
-    this.recent.add(block.symbols);
+    for (const meter of [this.shown, this.recent]) meter.add(block.symbols, block.symbols / run.cell.symbolRateHz);
     run.history.record(block);
     if (!block.csi) return;
     // A view would take its whole pool along to the other worker.
@@ -146,10 +154,9 @@ export class Live {
   }
 
   get status(): Status | undefined {
-    const { emulator, run, symbols, lateBlocks } = this;
-    if (!emulator || !run) return undefined;
+    const { emulator, symbols, lateBlocks } = this;
+    if (!emulator) return undefined;
     const { backend, adapter, fallbackReason } = emulator;
-    const { symbolsPerSecond } = this.shown;
     const software = adapter?.software ? "This adapter is software: its speed says nothing of a GPU's." : "";
     return {
       backend,
@@ -157,8 +164,8 @@ export class Live {
       notice: this.notice || (fallbackReason ? `Running on wasm. ${fallbackReason}` : software),
       symbols,
       lateBlocks,
-      symbolsPerSecond,
-      realTimeFactor: symbolsPerSecond / run.cell.symbolRateHz,
+      symbolsPerSecond: this.shown.perSecond("symbols"),
+      realTimeFactor: this.shown.perSecond("airSeconds"),
     };
   }
 }
