@@ -109,9 +109,8 @@ describe("the page", () => {
 
   it("runs every scene, and every choice of each control", async () => {
     const page = await open("?backend=wasm");
-    const shows = async (change: () => Promise<unknown>) => {
+    const shows = async () => {
       await page.locator("#evm").evaluate((element) => element.replaceChildren());
-      await change();
       await untilText(page, "evm").toMatch(/\d/);
       expect(await text(page, "error")).toBe("");
     };
@@ -119,7 +118,7 @@ describe("the page", () => {
     for (const scene of (await page.locator("#scenes button").all()).reverse()) {
       await scene.click();
       await expect.poll(() => scene.getAttribute("aria-pressed"), PATIENCE).toBe("true");
-      await shows(async () => {});
+      await shows();
     }
     await page.selectOption("#set-ici", "on");
     for (const key of ["band", "carrier", "profile"]) {
@@ -127,14 +126,19 @@ describe("the page", () => {
       const values = await page.locator(`#set-${key} option`).evaluateAll((all) => all.map((option) => option.value));
       for (const value of values) {
         await page.selectOption(`#set-${key}`, value);
-        // Hilly terrain is longer than the whole symbol on these two.
-        if (/wifi|fr2/.test(value)) await untilText(page, "error").toMatch(/delay of .* Nothing was changed/);
-        else {
-          await expect.poll(async () => JSON.stringify(await running(page)), PATIENCE).toContain(value);
-          await shows(async () => {});
-        }
+        await expect.poll(async () => JSON.stringify(await running(page)), PATIENCE).toContain(value);
+        await shows();
       }
     }
+  });
+
+  it("refuses a change that the model cannot hold, and goes on", async () => {
+    const page = await open("?backend=wasm&carrier=wifi-20&profile=EPA");
+    await advances(page);
+    await page.selectOption("#set-profile", "COST259-HTx");
+    await untilText(page, "error").toMatch(/delay of .* Nothing was changed/);
+    expect(await page.inputValue("#set-profile")).toBe("EPA");
+    await advances(page);
   });
 
   it("answers its controls under overload", async () => {

@@ -44,10 +44,13 @@ export function bindControls(events: ControlEvents): void {
   phone.onchange = fold;
   fold();
   for (const key of Object.keys(CHOICES) as SettingKey[]) {
-    // A prefix in samples means another length on another carrier.
-    const reset = key === "carrier" ? { cp: undefined } : {};
-    select(key).onchange = () => events.change({ ...reset, [key]: select(key).value });
+    select(key).onchange = () => events.change({ [key]: select(key).value });
   }
+  select("carrier").onchange = () => {
+    const carrier = select("carrier").value;
+    // A prefix in samples means another length on another carrier. Long echoes outlast the shortest symbols altogether.
+    events.change({ carrier, cp: undefined, ...(/^(wifi|nr-fr2)/.test(carrier) && { profile: "TDLC300" }) });
+  };
   for (const key of Object.keys(NOTCHES) as Slider[]) {
     input(key).max = String(NOTCHES[key].length - 1);
     input(key).oninput = () => {
