@@ -127,5 +127,5 @@ export function showControls(state: State, cell: Cell): void {
   showNotched("snr", snrDb, Number.isFinite(snrDb) ? `${snrDb} dB` : "no noise");
   showNotched("users", layout.users, grouped(layout.users));
   showScenes(state);
-  setText("warnings", cell.warnings.join("\n"));
+  setText("warnings", cell.warnings.join("\n").replace(groups.length > 1 ? /^/ : /^users\[0\]: /gm, ""));
 }

@@ -44,7 +44,7 @@ export function bandView(): View {
       },
     });
     setText("band-error", verdict(band, bandErrors.find((error) => error.band === band)?.serDb));
-    const leakage = ici ? "Doppler leakage included" : "without noise";
-    setText("band-note", `Dots: measured on all users' live gains, ${leakage}. Dashes: predicted.`);
+    const leakage = ici ? "with leakage" : "without noise";
+    setText("band-note", `Dots: measured on the live gains, ${leakage}. Dashes: predicted.`);
   };
 }

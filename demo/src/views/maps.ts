@@ -28,16 +28,16 @@ export function channelView(): View {
   };
 }
 
-function phiNote({ band }: Cell, silent: boolean): string {
-  if (silent) return "No tap is late, so Φ is zero.";
+function phiNote({ band, ici }: Cell, silent: boolean): string {
+  if (silent) return `No tap is late, so Φ is zero.${ici ? " Doppler leakage is a term of its own." : ""}`;
   const kept = { none: "Band none drops all of it.", full: "Band full keeps all of it." }[band as string];
-  return `How late taps mix the subcarriers near this user. ${kept ?? `Band ${band} keeps the outlined part.`}`;
+  return `How late taps mix nearby subcarriers. ${kept ?? `Band ${band} keeps the outlined part.`}`;
 }
 
 export function phiView(): View {
   const whole = { incrs: WHOLE_STEPS };
   const chart = new Chart("phi-view", "From subcarrier", "To subcarrier", { x: whole, y: { ...whole, size: 40 } });
-  const heatmap = new Heatmap("phi-scale", [-70, -20]);
+  const heatmap = new Heatmap("phi-scale", [-75, -20]);
   return ({ phi }, cell) => {
     const [first, last] = [phi.firstColumn - 0.5, phi.firstColumn + phi.columns - 0.5];
     setText("phi-note", phiNote(cell, !phi.db.some(Number.isFinite)));

@@ -65,7 +65,7 @@ export function constellationView(): View {
   return (frame, { layout }) => {
     actual(frame.actual);
     ideal(frame.ideal);
-    const receiver = layout.txAntennas > 1 ? "first stream after MMSE" : "one tap";
-    setText("points-note", `16-QAM, ${receiver}, median EVM. Right: what a simulator with no interference claims.`);
+    const receiver = layout.txAntennas > 1 ? ", first stream after MMSE" : "";
+    setText("points-note", `16-QAM${receiver}, median EVM. Right: what a simulator with no interference claims.`);
   };
 }

@@ -19,7 +19,7 @@ const OPENING_SCENE: Scenario = {
   version: 1,
   carrier: { preset: "lte-5", frequencyHz: 2e9 },
   band: 16,
-  snrDb: 35,
+  snrDb: 30,
   users: [{ count: 25, allocation: "split", profile: "COST259-HTx", speedKmh: 3 }],
 };
 
