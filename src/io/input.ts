@@ -59,7 +59,7 @@ function fromRaw(name: string, reader: ByteReader, type: SampleType, { onWarning
 async function readContents(name: string, options: InputOptions, handles: Handles): Promise<Contents> {
   const { path, member } = splitMember(name);
   const named = options.format ?? formatOfPath(path);
-  const isStem = (!named || named.container === "archive") && !existsSync(path) && existsSync(`${path}.sigmf-meta`);
+  const isStem = !existsSync(path) && existsSync(`${path}.sigmf-meta`);
   if (named?.container === "sigmf" || isStem) return fromRecording(name, await readSigmfPair(path, handles), options);
 
   const reader = await handles.open(path);

@@ -1,0 +1,37 @@
+import { checkMemory } from "../model/memory.js";
+import type { BackendName } from "../stream/types.js";
+
+/** A batch's arrays together. A GPU needs more, to hide the wait for each readback. */
+const BATCH_BYTES = 4 * 2 ** 20;
+const GPU_BATCH_BYTES = 16 * 2 ** 20;
+const LARGEST_BATCH_BYTES = 256 * 2 ** 20;
+
+/** The symbols or samples to handle at once. `asked` is the user's choice, which memory may cut down. */
+export function rowsPerBatch(rowFloats: number, asked?: number, backend?: BackendName): number {
+  checkMemory(4 * rowFloats, "One symbol or sample", "Use fewer users, antennas or channels.");
+  const usual = backend === "webgpu" ? GPU_BATCH_BYTES : BATCH_BYTES;
+  const fitting = Math.floor((asked === undefined ? usual : LARGEST_BATCH_BYTES) / (4 * rowFloats));
+  return Math.max(1, Math.min(asked ?? Infinity, fitting));
+}
+
+/** Buffers for batches in flight, which come back in the order they went out. Memory then stays flat. */
+export class Pool<Buffers> {
+  private readonly free: Buffers[] = [];
+  private readonly lent: Buffers[] = [];
+
+  constructor(private readonly make: () => Buffers) {}
+
+  lend(): Buffers {
+    const buffers = this.free.pop() ?? this.make();
+    this.lent.push(buffers);
+    return buffers;
+  }
+
+  get oldest(): Buffers {
+    return this.lent[0];
+  }
+
+  releaseOldest(): void {
+    this.free.push(...this.lent.splice(0, 1));
+  }
+}

@@ -1,0 +1,84 @@
+import type { Input } from "../io/input.js";
+import { withOutputs } from "../io/output.js";
+import { readScenarioFile } from "../io/scenario-file.js";
+import { openSink } from "../io/sink.js";
+import { formatShape } from "../io/values.js";
+import type { Modem, Side } from "../ofdm/modem.js";
+import { type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
+import { rowsPerBatch } from "./buffers.js";
+import { type FileOptions, formatsOf, withInputs } from "./file-options.js";
+import type { GridSource } from "./grid-input.js";
+import { formatCount, Progress, warn } from "./messages.js";
+import type { SharedOptions } from "./options.js";
+import { printResult, provenanceOf, warnIfShort } from "./summary.js";
+import { type WaveformOptions, waveformFloats } from "./waveform-input.js";
+
+export interface ConvertOptions extends FileOptions, WaveformOptions, SharedOptions {
+  input: string;
+  output: string;
+  side?: Side;
+}
+
+/** What `modulate` and `demodulate` do differently. */
+export interface Conversion {
+  modem: Modem;
+  grid: GridSource;
+  isWaveform: boolean;
+  rowShape: number[];
+  /** The output's rows for that many symbols. */
+  rowsFor(symbols: number): number;
+  /** The output's values for the symbols that follow the first `done`. */
+  convert(grid: Float32Array, done: number): Float32Array;
+}
+
+type Planner = (input: Input, resolved: ResolvedScenario, options: ConvertOptions) => Promise<Conversion>;
+
+/** The action of `modulate` or `demodulate`. */
+export function converter(command: string, plan: Planner): (path: string, options: ConvertOptions) => Promise<void> {
+  return async (path, options) => {
+    const file = await readScenarioFile(path);
+    const resolved = file.check(resolveScenario);
+    await withInputs(file.paths, async (inputs) => {
+      const formats = formatsOf(options);
+      const conversion = await plan(await inputs.open(options.input, formats.input), resolved, options);
+      const { modem, grid, isWaveform, rowShape, rowsFor } = conversion;
+      const details = { first_symbol: options.firstSymbol ?? 0 };
+      const provenance = { ...provenanceOf(command, file.scenario, resolved.channel, details), ...grid.recording };
+      const rows = grid.symbols === undefined ? undefined : rowsFor(grid.symbols);
+      const sinkOptions = { format: formats.output, isWaveform, rowShape, rows, provenance, onWarning: warn };
+
+      const { symbols, piped } = await withOutputs(inputs.paths, async (outputs) => {
+        const sink = await openSink(outputs, options.output, sinkOptions);
+        const symbols = await copy(conversion, options.batch, (values) => sink.write(values));
+        await sink.finish();
+        return { symbols, piped: outputs.usesStdout };
+      });
+      warnIfShort(symbols, options.symbols, "symbols");
+      const shape = [rowsFor(symbols), ...rowShape];
+      const { sampleRateHz } = modem.carrier;
+      const what = isWaveform
+        ? `a waveform of shape ${formatShape(shape)} at ${sampleRateHz} Hz`
+        : `a grid of shape ${formatShape(shape)}`;
+      const fields = { symbols, shape, channels: modem.channels, sampleRateHz };
+      printResult({ lines: [`Wrote ${formatCount(symbols)} symbols as ${what}.`], fields }, options.json, piped);
+    });
+  };
+}
+
+async function copy(
+  { modem, grid, convert }: Conversion,
+  batch: number | undefined,
+  write: (values: Float32Array) => Promise<void>,
+): Promise<number> {
+  const rows = Math.min(rowsPerBatch(modem.gridFloats + waveformFloats(modem), batch), grid.symbols || Infinity);
+  const buffer = new Float32Array(rows * modem.gridFloats);
+  const progress = new Progress("symbols", grid.symbols);
+  let done = 0;
+  for (let symbols = await grid.read(buffer); symbols > 0; symbols = await grid.read(buffer)) {
+    await write(convert(buffer.subarray(0, symbols * modem.gridFloats), done));
+    done += symbols;
+    progress.update(done);
+  }
+  progress.end();
+  return done;
+}

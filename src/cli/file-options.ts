@@ -1,0 +1,94 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../errors.js";
+import { FORMAT_NAMES, type Format, formatOfPath, parseFormat, splitMember } from "../io/format.js";
+import { Input } from "../io/input.js";
+import { LIMITS } from "../scenario/limits.js";
+import { warn } from "./messages.js";
+import { oneOf, wholeNumber } from "./options.js";
+
+export interface FileOptions {
+  input?: string;
+  output?: string;
+  format?: Format;
+  inputFormat?: Format;
+  outputFormat?: Format;
+}
+
+function format(name: string): Format {
+  const parsed = parseFormat(name.replace(/^\./, ""));
+  if (!parsed) throw new InvalidArgumentError(`Use one of: ${FORMAT_NAMES}.`);
+  return parsed;
+}
+
+export function addFileOptions(command: Command, input: string, output: string, { required = true } = {}): Command {
+  return command
+    .addOption(new Option("-i, --input <file>", `${input}; - is stdin`).makeOptionMandatory(required))
+    .addOption(new Option("-o, --output <file>", `${output}; - is stdout`).makeOptionMandatory(required))
+    .option("--format <name>", `for pipes and odd extensions: ${FORMAT_NAMES}`, format)
+    .option("--input-format <name>", "the input's format, whatever its name", format)
+    .option("--output-format <name>", "the output's format, or a SigMF output's datatype", format);
+}
+
+export const channelsOption = (description: string): Option =>
+  new Option("--channels <count>", description).argParser(wholeNumber(1, LIMITS.users));
+
+export const offsetOption = (description = "samples to skip before the first cyclic prefix"): Option =>
+  new Option("--offset <samples>", description).argParser(wholeNumber(0, Number.MAX_SAFE_INTEGER));
+
+export const sideOption = (usual: string): Option =>
+  new Option("--side <name>", `whose signal this is: transmitter or receiver (default ${usual})`).argParser(
+    oneOf(["transmitter", "receiver"]),
+  );
+
+/** `--format` serves whichever of the input and the output has no telling extension. It is never just ignored. */
+export function formatsOf(options: FileOptions): { input?: Format; output?: Format } {
+  const { input, output, format, inputFormat, outputFormat } = options;
+  const ofInput = input === undefined ? undefined : (inputFormat ?? formatOfPath(splitMember(input).path) ?? format);
+  const ofOutput = output === undefined ? undefined : (outputFormat ?? formatOfPath(output) ?? format);
+  const asked = JSON.stringify(format);
+  if (format === undefined || ofInput === format || ofOutput === format) return { input: ofInput, output: ofOutput };
+  const writesSigmf = ofOutput?.container === "sigmf" || ofOutput?.container === "archive";
+  if (writesSigmf && format.container === "raw") return { input: ofInput, output: format };
+  if (asked === JSON.stringify(ofInput) || asked === JSON.stringify(ofOutput)) {
+    return { input: ofInput, output: ofOutput };
+  }
+  throw new InputError(
+    "--format is for pipes and odd extensions, and there is none here. To overrule an extension, pass --input-format or --output-format.",
+  );
+}
+
+/** The input files of one command. */
+export class Inputs {
+  private readonly opened: Input[] = [];
+  private usesStdin: boolean;
+
+  /** The scenario's files count among the inputs, so that no output overwrites them. */
+  constructor(private readonly scenarioPaths: readonly string[]) {
+    this.usesStdin = scenarioPaths.includes("-");
+  }
+
+  get paths(): string[] {
+    return [...this.scenarioPaths, ...this.opened.flatMap((input) => input.paths)];
+  }
+
+  async open(name: string, format?: Format): Promise<Input> {
+    if (name === "-" && this.usesStdin) throw new InputError("Only one input can be stdin. Name files for the others.");
+    this.usesStdin ||= name === "-";
+    const input = await Input.open(name, { format, onWarning: warn });
+    this.opened.push(input);
+    return input;
+  }
+
+  close(): void {
+    for (const input of this.opened) input.close();
+  }
+}
+
+export async function withInputs<T>(scenarioPaths: readonly string[], job: (inputs: Inputs) => Promise<T>): Promise<T> {
+  const inputs = new Inputs(scenarioPaths);
+  try {
+    return await job(inputs);
+  } finally {
+    inputs.close();
+  }
+}

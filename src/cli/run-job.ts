@@ -1,0 +1,124 @@
+import { InputError } from "../errors.js";
+import type { Outputs } from "../io/output.js";
+import type { Provenance } from "../io/sigmf-meta.js";
+import { openSink, type Sink } from "../io/sink.js";
+import type { Layout } from "../model/layout.js";
+import type { Block, Emulator, StreamItem } from "../stream/types.js";
+import { Pool, rowsPerBatch } from "./buffers.js";
+import { type FileOptions, formatsOf } from "./file-options.js";
+import { gainShape } from "./gains-input.js";
+import { symbolShape } from "./grid-input.js";
+import { type Progress, warn } from "./messages.js";
+import type { Sources } from "./run-sources.js";
+
+export interface JobOptions extends FileOptions {
+  gainsOut?: string;
+  gainSlopesOut?: string;
+  csiOut?: string;
+  txOut?: string;
+  batch?: number;
+  realtime?: boolean;
+}
+
+/** One LTE subframe: short enough that a paced stream flows evenly. */
+const REALTIME_BATCH_SYMBOLS = 14;
+
+type ArrayName = "rx" | "gains" | "gainSlopes" | "csi" | "tx";
+export type Sinks = Map<ArrayName, Sink>;
+
+export async function openSinks(
+  outputs: Outputs,
+  layout: Layout,
+  { grid }: Sources,
+  provenance: Provenance,
+  options: JobOptions,
+): Promise<Sinks> {
+  const { rxAntennas, txAntennas } = layout;
+  const wanted: [ArrayName, string | undefined, number[]][] = [
+    ["rx", options.output, symbolShape(rxAntennas, layout.rxColumns, grid.hasAntennaAxis)],
+    ["tx", options.txOut, symbolShape(txAntennas, layout.txColumns, grid.hasAntennaAxis)],
+    ["gains", options.gainsOut, gainShape(layout)],
+    ["gainSlopes", options.gainSlopesOut, gainShape(layout)],
+    ["csi", options.csiOut, [rxAntennas, txAntennas, layout.packedColumns]],
+  ];
+  const sinks: Sinks = new Map();
+  const common = { isWaveform: false, rows: grid.symbols, provenance: { ...provenance, ...grid.recording } };
+  for (const [name, path, rowShape] of wanted) {
+    const format = name === "rx" ? formatsOf(options).output : undefined;
+    if (path !== undefined)
+      sinks.set(name, await openSink(outputs, path, { ...common, format, rowShape, onWarning: warn }));
+  }
+  return sinks;
+}
+
+export function checkSlopesOut({ gainSlopesOut }: JobOptions, ici: boolean): void {
+  if (gainSlopesOut !== undefined && !ici) throw new InputError("--gain-slopes-out needs ici: true in the scenario.");
+}
+
+function batchSymbols(
+  { layout, backend }: Emulator,
+  sources: Sources,
+  wants: StreamWants,
+  options: JobOptions,
+): number {
+  const floats =
+    layout.txFloats +
+    layout.rxFloats +
+    sources.workingFloats +
+    (sources.gains?.bufferFloats ?? 0) +
+    (sources.gainSlopes?.bufferFloats ?? 0) +
+    (wants.wantGains ? 2 * layout.gainFloats : 0) +
+    (wants.wantCsi ? layout.csiFloats : 0);
+  const asked = options.batch ?? (options.realtime ? REALTIME_BATCH_SYMBOLS : undefined);
+  return Math.min(rowsPerBatch(floats, asked, backend), sources.grid.symbols || Infinity);
+}
+
+type StreamWants = Pick<StreamItem, "wantGains" | "wantCsi">;
+
+/** Streams the sources through the channel into the sinks. Gives the number of symbols. */
+export async function pump(
+  emulator: Emulator,
+  sources: Sources,
+  sinks: Sinks,
+  options: JobOptions,
+  progress: Progress,
+): Promise<number> {
+  const { txFloats, rxFloats } = emulator.layout;
+  const { grid, traffic, gains, gainSlopes } = sources;
+  const wants = { wantGains: sinks.has("gains") || sinks.has("gainSlopes"), wantCsi: sinks.has("csi") || !!traffic };
+  const batch = batchSymbols(emulator, sources, wants, options);
+  const rows = (floats = 0): Float32Array => new Float32Array(batch * floats);
+  const pool = new Pool(() => ({
+    tx: rows(txFloats),
+    out: rows(rxFloats),
+    gains: rows(gains?.bufferFloats),
+    slopes: rows(gainSlopes?.bufferFloats),
+  }));
+
+  async function* items(): AsyncGenerator<StreamItem> {
+    for (;;) {
+      const buffers = pool.lend();
+      const symbols = await grid.read(buffers.tx);
+      if (symbols === 0) return;
+      yield {
+        ...wants,
+        tx: buffers.tx.subarray(0, symbols * txFloats),
+        out: buffers.out,
+        gains: await gains?.read(symbols, buffers.gains),
+        gainSlopes: await gainSlopes?.read(symbols, buffers.slopes),
+      };
+    }
+  }
+
+  let done = 0;
+  for await (const block of emulator.stream(items(), { realtime: options.realtime })) {
+    const arrays: Block & { tx: Float32Array } = { ...block, tx: pool.oldest.tx.subarray(0, block.symbols * txFloats) };
+    traffic?.score(arrays.tx, block);
+    for (const [name, sink] of sinks) await sink.write(arrays[name] as Float32Array);
+    pool.releaseOldest();
+    done += block.symbols;
+    progress.update(done);
+  }
+  for (const sink of sinks.values()) await sink.finish();
+  return done;
+}

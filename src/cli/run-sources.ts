@@ -1,0 +1,105 @@
+import { InputError } from "../errors.js";
+import type { Input } from "../io/input.js";
+import { layoutOf } from "../model/layout.js";
+import type { Modem } from "../ofdm/modem.js";
+import type { ResolvedScenario } from "../scenario/resolve.js";
+import { type FileOptions, formatsOf, type Inputs } from "./file-options.js";
+import { GainsInput } from "./gains-input.js";
+import { type GridSource, hasRows, openGrid } from "./grid-input.js";
+import { packColumns } from "./packing.js";
+import { RandomTraffic } from "./random-traffic.js";
+import { chooseModem, demodulated, isVector, type WaveformOptions, waveformFloats } from "./waveform-input.js";
+
+export const DEFAULT_SYMBOLS = 1400;
+export const DEFAULT_QAM = 16;
+
+export interface SourceOptions extends FileOptions, WaveformOptions {
+  gains?: string;
+  gainSlopes?: string;
+  qam?: number;
+}
+
+/** What `run` sends. */
+export interface Sources {
+  readonly grid: GridSource;
+  /** The floats that `grid` itself holds for each symbol of a batch. */
+  readonly workingFloats: number;
+  readonly traffic?: RandomTraffic;
+  readonly gains?: GainsInput;
+  readonly gainSlopes?: GainsInput;
+}
+
+/** Each uplink user sends its own columns of a recording of the whole grid. */
+function usersColumns(whole: GridSource, modem: Modem, resolved: ResolvedScenario): GridSource {
+  const layout = layoutOf(resolved);
+  let grid = new Float32Array(0);
+  return {
+    ...whole,
+    async read(into) {
+      const floats = (into.length / layout.txFloats) * modem.gridFloats;
+      if (grid.length < floats) grid = new Float32Array(floats);
+      const symbols = await whole.read(grid.subarray(0, floats));
+      packColumns(grid.subarray(0, symbols * modem.gridFloats), modem.columns, layout, into);
+      return symbols;
+    },
+  };
+}
+
+async function fromInput(input: Input, resolved: ResolvedScenario, options: SourceOptions): Promise<Sources> {
+  const { txAntennas: antennas, txColumns: columns, users } = layoutOf(resolved);
+  const { shape } = input.contents;
+  const isUplink = resolved.channel.direction === "uplink";
+  // A MATLAB vector with a symbol's length is a grid of one symbol, the right way round or not.
+  const isOneSymbol = shape?.length === 2 && (hasRows(shape, [columns]) || shape[0] === columns);
+  if (shape && options.channels === undefined && (!isVector(input) || isOneSymbol)) {
+    if (options.offset) throw input.fault("it is a grid, and --offset is for waveforms. Leave --offset out.");
+    const what = isUplink ? "all users' columns side by side" : "the carrier's subcarriers";
+    const waveform = shape.length === 2 ? ` If it is a waveform, pass --channels ${shape[1]}.` : "";
+    const remedy = `The last axis is ${what}.${shape[1] === antennas * (isUplink ? users : 1) ? waveform : ""}`;
+    return { grid: openGrid(input, { antennas, columns, remedy }, options.symbols), workingFloats: 0 };
+  }
+  const modem = chooseModem(input, resolved, "transmitter", options);
+  const grid = await demodulated(input, modem, options);
+  const isWhole = isUplink && modem.channels === antennas && modem.columns === modem.carrier.subcarriers;
+  return {
+    grid: isWhole ? usersColumns(grid, modem, resolved) : grid,
+    workingFloats: waveformFloats(modem) + 2 * modem.gridFloats,
+  };
+}
+
+function checkFlags({ channel }: ResolvedScenario, options: SourceOptions): void {
+  if (options.gainSlopes !== undefined && (options.gains === undefined || !channel.ici)) {
+    const missing = channel.ici ? "--gains" : "ici: true in the scenario";
+    throw new InputError(`--gain-slopes would be ignored without ${missing}. Add that, or leave the slopes out.`);
+  }
+  if (options.input !== undefined && options.qam !== undefined) {
+    throw new InputError("--qam sets the random data, which an input replaces. Leave one of them out.");
+  }
+  if (options.input === undefined && (options.offset ?? options.channels) !== undefined) {
+    throw new InputError("--offset and --channels describe an input. Name one with -i.");
+  }
+}
+
+export async function openSources(
+  inputs: Inputs,
+  resolved: ResolvedScenario,
+  options: SourceOptions,
+): Promise<Sources> {
+  checkFlags(resolved, options);
+  const layout = layoutOf(resolved);
+  const openGains = async (name?: string): Promise<GainsInput | undefined> =>
+    name === undefined ? undefined : new GainsInput(await inputs.open(name), layout);
+  const gains = await openGains(options.gains);
+  const gainSlopes = await openGains(options.gainSlopes);
+
+  let sources: Sources;
+  if (options.input === undefined) {
+    const symbols = options.symbols ?? (gains?.rows && gains.rows > 1 ? gains.rows : DEFAULT_SYMBOLS);
+    const traffic = new RandomTraffic(resolved, options.qam ?? DEFAULT_QAM, options.firstSymbol ?? 0, symbols);
+    sources = { grid: traffic, traffic, workingFloats: 4 * layout.txAntennas * layout.packedColumns };
+  } else {
+    sources = await fromInput(await inputs.open(options.input, formatsOf(options).input), resolved, options);
+  }
+  for (const each of [gains, gainSlopes]) each?.checkSymbols(sources.grid.symbols, options.symbols !== undefined);
+  return { ...sources, gains, gainSlopes };
+}
