@@ -23,7 +23,7 @@ const DELAY_UNITS: [RegExp, number | "samples"][] = [
   [/\b(s|sec|seconds?)\b/, 1e9],
   [/\bsamples?\b/, "samples"],
 ];
-const DELAY_NAME = /\b(delays?|tau|time|toa)\b/;
+const DELAY_NAME = /\b(delays?|tau|toa)\b/;
 const POWER_NAME = /\b(powers?|gains?|level|pdp|amplitudes?|magnitudes?|loss|attenuation)\b/;
 
 /** `delaysNs`, `DELAY_NS` and `Delay (ns)` all become separate lower-case words. */
@@ -94,16 +94,19 @@ function findColumn({ line, cells }: Row, kind: string, patterns: RegExp[]): num
   throw new InputError(`line ${line}: no column is named as the ${kind}. Give a header with units, ${EXAMPLE}.`);
 }
 
+/** 1,090 is a thousand and ninety in one country and just over one in the next. */
+const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+
 function readColumn(rows: Row[], column: number): number[] {
-  const decimalPoint = rows.some(({ cells }) => cells[column]?.includes("."));
-  const decimalComma = rows.some(({ cells }) => /,(\d{1,2}|\d{4,})(\D|$)|^-?0,/.test(cells[column] ?? ""));
+  const telling = rows.flatMap(({ cells }) => cells).filter((cell) => NUMBER.test(cell) && !MAYBE_THOUSANDS.test(cell));
+  const [points, commas] = [".", ","].map((mark) => telling.some((cell) => cell.includes(mark)));
   return rows.map(({ line, cells }) => {
     const cell = cells[column] ?? "";
     if (!NUMBER.test(cell)) {
       throw new InputError(`line ${line}: ${show(cell)} is not a number. Write it plainly, such as 1250.5.`);
     }
-    // 1,090 is a thousand and ninety in one country and just over one in the next. Other cells may tell which.
-    if (cell.includes(",") ? decimalPoint || !decimalComma : cell.includes(".") && decimalComma) {
+    // The other cells tell which mark is the decimal one. Where they do not, it is the point.
+    if (MAYBE_THOUSANDS.test(cell) && (cell.includes(",") ? points || !commas : commas)) {
       throw new InputError(
         `line ${line}: ${show(cell)} is ambiguous: its mark may be a decimal or a thousands separator. Use decimal points and no thousands separators.`,
       );
@@ -130,14 +133,17 @@ function powersInDb(values: number[], header: Row, column: number, rows: Row[]):
   throw new InputError(`line ${rows[bad].line}: ${values[bad]} is not above 0. Remove the tap, or name the unit dB.`);
 }
 
+const namesDelay = ({ cells }: Row): boolean => cells.some((cell) => DELAY_NAME.test(words(cell)));
+
 /** The header is the last row of words before the numbers. A row of units below it joins it. */
 function findHeader(before: Row[], firstLine: number): Row {
-  const [last, previous] = before.filter(({ cells }) => cells.length >= 2).reverse();
+  const [last, previous] = before
+    .filter((row) => row.cells.length >= 2 && (namesDelay(row) || !isComment(row)))
+    .reverse();
   if (!last) {
     throw new InputError(`line ${firstLine}: there is no header, so the units are ambiguous. Add one, ${EXAMPLE}.`);
   }
-  const named = ({ cells }: Row): boolean => cells.some((cell) => DELAY_NAME.test(words(cell)));
-  if (named(last) || !previous || !named(previous)) return last;
+  if (namesDelay(last) || !previous || !namesDelay(previous)) return last;
   return { line: previous.line, cells: previous.cells.map((cell, i) => `${cell} ${last.cells[i] ?? ""}`) };
 }
 
@@ -145,14 +151,13 @@ function findHeader(before: Row[], firstLine: number): Row {
 export function parseDelayProfile(input: string | Uint8Array): CustomProfile {
   // NumPy's savetxt puts the header behind a comment mark.
   const all = readRows(decodeText(input).replace(/^[#%] +(?=.*(delay|tau))/gim, "#"));
-  const startsData = (row: Row): boolean => !isComment(row) && (isData(row) || NUMBER.test(row.cells[0]));
-  const firstNumbers = all.findIndex((row) => isData(row) && !isComment(row));
-  const header = findHeader(
-    all.slice(0, firstNumbers).filter((row) => !startsData(row)),
-    all[firstNumbers].line,
-  );
-  const below = all.filter((row) => row.line > header.line && !isComment(row));
-  const rows = below.slice(below.findIndex(startsData));
+  const hasNumber = (row: Row): boolean => !isComment(row) && row.cells.some((cell) => NUMBER.test(cell));
+  // Lines of settings above the header may hold numbers too, so the header's own words come first.
+  const headed = all.findIndex((row) => namesDelay(row) && row.cells.length > 1 && !hasNumber(row));
+  const start = all.findIndex((row, i) => i > headed && hasNumber(row) && (headed >= 0 || isData(row)));
+  if (start < 0) throw new InputError(`line ${all[headed].line}: no taps follow the header. Put it above them.`);
+  const header = findHeader(all.slice(0, start), all[start].line);
+  const rows = all.slice(start).filter((row) => !isComment(row));
   if (rows.length > LIMITS.taps) throw new InputError(`${rows.length} taps are too many. Keep ${LIMITS.taps} at most.`);
   const long = rows.find(({ cells }) => cells.length > header.cells.length);
   if (long) {
@@ -161,7 +166,7 @@ export function parseDelayProfile(input: string | Uint8Array): CustomProfile {
     );
   }
 
-  const delayColumn = findColumn(header, "delay", [DELAY_NAME, /\b(ns|us|samples)\b/]);
+  const delayColumn = findColumn(header, "delay", [DELAY_NAME, /\b(time|ns|us|samples)\b/]);
   const powerColumn = findColumn(header, "power", [POWER_NAME, /\bdbm?\b/]);
   const unit = DELAY_UNITS.find(([pattern]) => pattern.test(words(header.cells[delayColumn])))?.[1];
   if (unit === undefined) {

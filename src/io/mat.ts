@@ -79,10 +79,11 @@ async function readFileHeader(path: string, reader: ByteReader): Promise<MatFile
   const header = await reader.peek(HEADER_BYTES);
   const mark = header.toString("latin1", 126);
   const version = mark === "MI" ? header[124] : header[125];
-  if (header.includes("MATLAB 7.3") || header.includes("\x89HDF", 0, "latin1")) {
+  const isMarked = mark === "IM" || mark === "MI";
+  if (header.includes("MATLAB 7.3") || (isMarked && version === 2) || header.includes("\x89HDF", 0, "latin1")) {
     throw new InputError(`MAT version 7.3 is HDF5, which cannot be read. ${RESAVE}`);
   }
-  if ((mark === "IM" || mark === "MI") && version === 1) return { path, bigEndian: mark === "MI" };
+  if (isMarked && version === 1) return { path, bigEndian: mark === "MI" };
   const what = header.includes("Octave") ? "it is in Octave's own format, not" : "it is not";
   throw new InputError(`${what} a MAT file of version 5 to 7. ${RESAVE}`);
 }
