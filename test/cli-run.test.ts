@@ -22,7 +22,11 @@ describe("without an input", () => {
   });
 
   test.each(["downlink", "uplink"])("%s EVM and error rates match the closed forms for each user", (direction) => {
-    const users = [0, -3].map((gainDb, i) => ({ profile: "awgn", gainDb, allocation: { start: 30 * i, width: 30 + i } }));
+    const users = [0, -3].map((gainDb, i) => ({
+      profile: "awgn",
+      gainDb,
+      allocation: { start: 30 * i, width: 30 + i },
+    }));
     write("two.json", { carrier: "lte-1.4", direction, snrDb: 6, signalPower: 4, users });
     const results = JSON.parse(ok("run two.json --qam 4 --symbols 4000 --json").stdout).users;
     // QPSK's bit error rate is Q(sqrt(SNR)).
@@ -44,10 +48,13 @@ describe("without an input", () => {
     expect(serDb(from("--symbols 12 --seed 2"), whole)).toBeLessThan(1);
   });
 
-  test.each(readdirSync(join(ROOT, "examples")).filter((name) => /(?<!recording)\.yaml$/.test(name)))("%s runs", (name) => {
-    const result = JSON.parse(ok(["run", join(ROOT, "examples", name), "--symbols", "14", "--json"]).stdout);
-    expect(result).toMatchObject({ symbols: 14, warnings: [] });
-  });
+  test.each(readdirSync(join(ROOT, "examples")).filter((name) => /(?<!recording)\.yaml$/.test(name)))(
+    "%s runs",
+    (name) => {
+      const result = JSON.parse(ok(["run", join(ROOT, "examples", name), "--symbols", "14", "--json"]).stdout);
+      expect(result).toMatchObject({ symbols: 14, warnings: [] });
+    },
+  );
 
   test("a setting that drops something gets a warning", () => {
     write("none.json", { carrier: "lte-1.4", band: "none", users: hilly(1) });
@@ -147,7 +154,8 @@ describe.skipIf(noSamples)("real signals", () => {
     ["nr40-grid.npy", NR, 216, [28, 2592]],
   ])("%s goes through hilly terrain alike on every backend", (name, carrier, count, shape) => {
     write("real.json", { carrier, snrDb: 30, users: hilly(count) });
-    const on = (backend: string) => parseNpy(ok(["run", "real.json", "-i", samplePath(name), "-o", "-", "--backend", backend]).bytes);
+    const on = (backend: string) =>
+      parseNpy(ok(["run", "real.json", "-i", samplePath(name), "-o", "-", "--backend", backend]).bytes);
     const reference = on("reference");
     expect(reference.shape).toEqual(shape);
     for (const backend of ["wasm", "webgpu"]) expect(serDb(on(backend).values, reference.values)).toBeGreaterThan(80);
@@ -158,6 +166,11 @@ describe.skipIf(noSamples)("real signals", () => {
     ok(["demodulate", "nr.json", "-i", samplePath("nr40-waveform.cf32"), "-o", "nr.npy"]);
     const expected = parseNpy(readFileSync(samplePath("nr40-grid.npy")));
     expect(npy("nr.npy").shape).toEqual(expected.shape);
-    expect(serDb(npy("nr.npy").values, expected.values.map((value) => value / 64))).toBeGreaterThan(100);
+    expect(
+      serDb(
+        npy("nr.npy").values,
+        expected.values.map((value) => value / 64),
+      ),
+    ).toBeGreaterThan(100);
   });
 });

@@ -62,7 +62,11 @@ test.each([
   ["good.json --sed 1", /--seed/],
 ])("run %s exits 2, names the fault and loses nothing", (line, message) =>
   leavesNoTrace(() => {
-    expect(latetap(`run ${line} -o out.npy`)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringMatching(message) });
+    expect(latetap(`run ${line} -o out.npy`)).toMatchObject({
+      status: 2,
+      stdout: "",
+      stderr: expect.stringMatching(message),
+    });
   }),
 );
 
@@ -71,7 +75,10 @@ test("no input can be overwritten, under any of its names", () => {
   linkSync(path("grid.npy"), path("hard.npy"));
   const lines = ["-i grid.npy -o soft.npy", "-i grid.npy -o hard.npy", "--gains gains.npy --gains-out gains.npy"];
   for (const line of [...lines, "-i sum.sigmf-meta -o sum.sigmf-data", "-o good.json --format npy"]) {
-    expect(latetap(`run good.json ${line}`)).toMatchObject({ status: 2, stderr: expect.stringMatching(/overwrite the input/) });
+    expect(latetap(`run good.json ${line}`)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/overwrite the input/),
+    });
   }
   expect(npy("grid.npy").values).toEqual(grid);
 });
@@ -85,7 +92,17 @@ test("an output that is a link stays one", () => {
 describe.skipIf(process.platform === "win32")("in mid-run", () => {
   test("a write that fails exits 1", () =>
     leavesNoTrace(() => {
-      const limited = ["-c", 'ulimit -f 64; exec "$@"', "sh", process.execPath, MAIN, "run", "good.json", "-o", "out.npy"];
+      const limited = [
+        "-c",
+        'ulimit -f 64; exec "$@"',
+        "sh",
+        process.execPath,
+        MAIN,
+        "run",
+        "good.json",
+        "-o",
+        "out.npy",
+      ];
       const { status, stderr } = spawnSync("sh", limited, { cwd: folder, encoding: "utf8" });
       expect([status, stderr]).toEqual([1, expect.stringMatching(/Cannot write out\.npy/)]);
     }));

@@ -58,7 +58,7 @@ export function rowReader(input: Input, rowFloats: number, limit: number, row: s
   return async (into) => {
     const room = into.subarray(0, Math.min(into.length, (limit - done) * rowFloats));
     if (room.length === 0) return 0;
-    const floats = await input.take(room, (some) => Math.ceil(some / rowFloats) * rowFloats);
+    const floats = await input.take(room, (some) => some - (some % rowFloats));
     const rows = Math.floor(floats / rowFloats);
     const stray = `${formatCount((floats % rowFloats) / 2)} of ${formatCount(rowFloats / 2)} values`;
     done += rows;

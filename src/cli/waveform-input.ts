@@ -117,7 +117,7 @@ export async function demodulated(input: Input, modem: Modem, options: WaveformO
     const wanted = floatsOf(Math.min(into.length / modem.gridFloats, firstSymbol + limit - next));
     if (wanted === 0) return 0;
     if (waveform.length < wanted) waveform = new Float32Array(wanted);
-    const floats = await input.take(waveform.subarray(0, wanted), (some) => floatsOf(symbolsOf(some - 1) + 1));
+    const floats = await input.take(waveform.subarray(0, wanted), (some) => floatsOf(symbolsOf(some)));
     const symbols = symbolsOf(floats);
     const used = floatsOf(symbols);
     const stray = `${formatCount((floats - used) / sampleFloats)} of ${formatCount(modem.samplesIn(next + symbols, 1))} samples`;

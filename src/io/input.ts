@@ -88,6 +88,7 @@ export class Input {
   readonly paths: readonly string[];
   /** Values handed out or skipped so far. */
   position = 0;
+  private held = new Float32Array(0);
 
   private constructor(
     given: string,
@@ -159,13 +160,21 @@ export class Input {
   }
 
   /**
-   * As `fill`, but a live pipe is not kept waiting for a whole buffer: it gives what has come,
-   * up to the next boundary, which `roundUp` finds.
+   * As `fill`, but a live pipe is not kept waiting for a whole buffer. It gives the whole rows that have come,
+   * which `roundDown` finds, and holds the rest for the next call. Only the end can give a partial row.
    */
-  async take(into: Float32Array, roundUp: (floats: number) => number): Promise<number> {
+  async take(into: Float32Array, roundDown: (floats: number) => number): Promise<number> {
     if (this.contents.values !== undefined) return this.fill(into);
-    const floats = await this.some(into);
-    return floats && floats + (await this.fill(into.subarray(floats, roundUp(floats))));
+    let floats = this.held.length;
+    into.set(this.held);
+    this.held = new Float32Array(0);
+    while (roundDown(floats) === 0) {
+      const more = await this.some(into.subarray(floats));
+      if (more === 0) return floats;
+      floats += more;
+    }
+    this.held = into.slice(roundDown(floats), floats);
+    return roundDown(floats);
   }
 
   async skip(values: number): Promise<void> {
