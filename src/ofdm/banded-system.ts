@@ -15,6 +15,8 @@ export interface Belief {
 export const UNKNOWN: Belief = { re: 0, im: 0, variance: 1 };
 /** A variance below this counts as certainty, which saves the value's share of the work. */
 const CERTAIN = 1e-7;
+/** Decisions assume this many times the computed error. Real errors have heavy tails, and a confident wrong one spreads. */
+const CAUTION = 2;
 
 /** One transmitted value. Its coefficients cover the rows from `firstRow` on. */
 export interface Unknown {
@@ -182,8 +184,8 @@ export class BandedSystem {
       im += (current[i] * residual[at + 1] - current[i + 1] * residual[at]) / gain;
     }
     const variance = Math.max(1 / gain - now.variance, CERTAIN);
-    const [meanRe, doubtRe] = qam.posterior(re, variance);
-    const [meanIm, doubtIm] = qam.posterior(im, variance);
+    const [meanRe, doubtRe] = qam.posterior(re, CAUTION * variance);
+    const [meanIm, doubtIm] = qam.posterior(im, CAUTION * variance);
     unknown.estimate = { re, im, variance };
     unknown.now = { re: meanRe, im: meanIm, variance: doubtRe + doubtIm < CERTAIN ? 0 : doubtRe + doubtIm };
   }
