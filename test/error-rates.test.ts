@@ -136,7 +136,7 @@ describe("in hilly terrain at 40 dB", () => {
     expect(await measure(hilly, { symbols: 71 })).toMatchObject({ symbols: 71, qamSymbols: 71 * 300, bits: 71 * 1200 });
     const early = await measure(hilly, { symbols: 100_000, errors: 5000 });
     expect(early.bitErrors).toBeGreaterThanOrEqual(5000);
-    expect((await measure(hilly, { symbols: early.symbols - 4 })).bitErrors).toBeLessThan(5000);
+    expect((await measure(hilly, { symbols: early.symbols - 8 })).bitErrors).toBeLessThan(5000);
   });
 
   test("an option of the other receiver, or an unknown one, is refused", async () => {

@@ -20,7 +20,7 @@ export interface ErrorRateOptions
   receiver?: "one-tap" | "banded";
   /** OFDM symbols to count. Default 1000, or 100,000 with `errors`. */
   symbols?: number;
-  /** Stops early at this many bit errors, but not before 16 draws of the channel. */
+  /** Stops early at this many bit errors, but not before 10 draws of the channel. */
   errors?: number;
   /** Hears of the symbols counted so far. */
   onProgress?: (symbols: number) => void;
@@ -53,23 +53,24 @@ const OPTION_KEYS: readonly (keyof ErrorRateOptions)[] = [
   "backend", "threads", "device", "onWarning", "batchSymbols",
 ];
 
-/** Symbols counted on each draw. More would mostly see the same fades again. */
-const DRAW_SYMBOLS = 4;
 /** With fewer, an early stop would follow the luck of the first fades. */
-const LEAST_DRAWS = 16;
+const LEAST_DRAWS = 10;
 
 export const symbolBudget = ({ symbols, errors }: ErrorRateOptions): number =>
   symbols ?? (errors === undefined ? 1000 : 100_000);
 
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 
-/** Uncounted symbols that open a draw, so that each counted one follows a symbol sent over the same channel. */
-function leadInSymbols(channel: GridChannel): number {
-  if (!hasLateTaps(channel)) return 0;
-  let symbols = 1;
+/**
+ * The symbols of one draw of the fading. Few are counted, as more would mostly see the same fades again. With late taps,
+ * an uncounted lead-in lets wrong decisions spread from symbol to symbol until their rate settles.
+ */
+function drawShape(channel: GridChannel): { leadIn: number; counted: number } {
+  if (!hasLateTaps(channel)) return { leadIn: 0, counted: 4 };
+  const shape = { leadIn: 7, counted: 8 };
   // The counted symbols must visit every prefix of the pattern.
-  while (gcd(symbols + DRAW_SYMBOLS, channel.carrier.cyclicPrefix.length) > 1) symbols++;
-  return symbols;
+  while (gcd(shape.leadIn + shape.counted, channel.carrier.cyclicPrefix.length) > 1) shape.leadIn++;
+  return shape;
 }
 
 interface Receiver {
@@ -166,7 +167,7 @@ export async function measureErrorRates(scenario: Scenario, given: ErrorRateOpti
   const options = fields(given, [], OPTION_KEYS) as ErrorRateOptions;
   const resolved = resolveScenario(scenario);
   const { seed, signalPower } = resolved.channel;
-  const leadIn = leadInSymbols(resolved.channel);
+  const { leadIn, counted } = drawShape(resolved.channel);
   const symbols = whole(symbolBudget(options), ["symbols"], 1, LIMITS.symbol / 4);
   const enough =
     options.errors === undefined ? Infinity : whole(options.errors, ["errors"], 1, Number.MAX_SAFE_INTEGER);
@@ -179,9 +180,9 @@ export async function measureErrorRates(scenario: Scenario, given: ErrorRateOpti
     const settings = fields(scenario, [], SCENARIO_KEYS) as Scenario;
     const sent: Float32Array[] = [];
     function* draws(): Generator<StreamItem> {
-      for (let done = 0; done < symbols; done += DRAW_SYMBOLS) {
-        const ownSeed = drawSeed(seed, done / DRAW_SYMBOLS);
-        const floats = (leadIn + Math.min(DRAW_SYMBOLS, symbols - done)) * emulator.layout.txFloats;
+      for (let done = 0; done < symbols; done += counted) {
+        const ownSeed = drawSeed(seed, done / counted);
+        const floats = (leadIn + Math.min(counted, symbols - done)) * emulator.layout.txFloats;
         const tx = qam.randomPoints(floats, randomUniform(ownSeed), Math.sqrt(signalPower));
         sent.push(tx);
         yield { tx, scenario: { ...settings, seed: ownSeed }, ...receiver.wants };
