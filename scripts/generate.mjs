@@ -1,7 +1,8 @@
 // Writes src/generated: everything the library embeds, so that one entry serves Node and browsers with no file to fetch.
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import asc from "assemblyscript/asc";
+import { build } from "esbuild";
 import * as records from "./records.mjs";
 
 const emit = (name, text) => writeFileSync(`src/generated/${name}.ts`, `// Made by scripts/generate.mjs.\n${text}\n`);
@@ -30,6 +31,29 @@ async function compileKernels() {
   return Buffer.from(binary).toString("base64");
 }
 
+/** Each shader becomes a function of its variant, tagged for wgsl-preprocessor. */
+function shaderFunctions() {
+  const files = readdirSync("shaders").map((file) => {
+    const text = readFileSync(`shaders/${file}`, "utf8").replaceAll("`", "\\`");
+    return `  "${file}": ({ ici, residual }: Variant): string => wgsl\`${text}\`,`;
+  });
+  return `// @ts-expect-error The package has no types.
+import { wgsl } from "wgsl-preprocessor/wgsl-preprocessor.js";
+export interface Variant { readonly ici: boolean; readonly residual: boolean }
+export const RECORDS: string = ${JSON.stringify(records.wgsl)};
+export const SHADERS = {\n${files.join("\n")}\n};`;
+}
+
+async function bundleWorker() {
+  const { outputFiles } = await build({
+    entryPoints: ["src/backends/wasm/worker.ts"],
+    bundle: true,
+    write: false,
+    globalName: "latetap",
+  });
+  return outputFiles[0].text;
+}
+
 rmSync("src/generated", { recursive: true, force: true });
 mkdirSync("src/generated/assembly", { recursive: true });
 emit("profiles", `export default ${readFileSync("src/scenario/profiles.json", "utf8").trim()};`);
@@ -37,3 +61,5 @@ emit("version", `export const VERSION: string = "${JSON.parse(readFileSync("pack
 emit("records", records.typescript);
 emit("assembly/records", records.assemblyscript);
 emit("wasm", `export default "${await compileKernels()}" as string;`);
+emit("shaders", shaderFunctions());
+emit("worker", `export default ${JSON.stringify(await bundleWorker())} as string;`);

@@ -1,6 +1,7 @@
 export * from "./analysis/index.js";
 export * from "./bench/index.js";
 export { InputError } from "./errors.js";
+export { createFilter } from "./filter/filter.js";
 export type { Layout } from "./model/layout.js";
 export * from "./ofdm/index.js";
 export * from "./scenario/parse.js";

@@ -42,14 +42,26 @@ export interface Batch {
   readonly wanted: Gains | undefined;
 }
 
+/** For the benchmark's baseline: FFT each channel's windows, and keep only some bins. */
+export interface Spectra {
+  /** A power of two. */
+  readonly fftSize: number;
+  /** Where each window starts in the stretch. */
+  readonly starts: readonly number[];
+  /** In channel order. */
+  readonly picks: readonly { channel: number; reversedBin: number }[];
+}
+
 /** Consecutive samples of the time-domain filter. */
 export interface Stretch {
   readonly plan: Plan<Channel>;
   readonly firstSample: number;
   readonly samples: number;
-  /** [sample, channel], from `reach.before` samples before the first to `reach.after` after the last. */
+  /** [sample, channel], with the delay line's `before` and `after` samples about the stretch. */
   readonly input: Float32Array;
+  /** [sample, channel], or [window, pick] with `spectra`. */
   readonly output: Float32Array;
+  readonly spectra?: Spectra;
 }
 
 /** Backends keep no state of a run, only caches, so one can stand in for another at any batch. */
@@ -61,6 +73,11 @@ export interface Backend {
   /** The most symbols of this batch to give it at once. */
   maxSymbols(batch: Batch): number;
   run(batch: Batch): Promise<void>;
+  /** The most samples to filter at once. */
+  maxSamples(plan: Plan<Channel>): number;
+  filter(stretch: Stretch): Promise<void>;
+  /** Seconds so far in each stage, where they can be measured. The first call starts the timing. */
+  stageSeconds?(): Record<string, number> | undefined;
   destroy(): void;
 }
 

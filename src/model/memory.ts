@@ -2,17 +2,18 @@ import { InputError } from "../errors.js";
 import { TAYLOR_TERMS } from "../generated/records.js";
 import { LIMITS } from "../scenario/limits.js";
 import type { Channel, ResolvedScenario } from "../scenario/resolve.js";
+import { lineShapeOf } from "./delay-line.js";
 import { derived } from "./plan.js";
 
 const COMPLEX_BYTES = 8;
 
 /** Gains, slopes and their polynomials, for every tap of every link. */
-export function fadingBytes({ users, txAntennas, rxAntennas, maxTaps }: Channel): number {
+function fadingBytes({ users, txAntennas, rxAntennas, maxTaps }: Channel): number {
   return users * txAntennas * rxAntennas * 4 * Math.ceil(maxTaps / 4) * (TAYLOR_TERMS + 2) * COMPLEX_BYTES;
 }
 
 /** Taps in all, counting groups with the same delays once. */
-export const distinctTaps = derived(({ groups }: Channel): number => {
+const distinctTaps = derived(({ groups }: Channel): number => {
   const lists = new Map(groups.map(({ profile }) => [profile.delaysSamples.join(), profile.delaysSamples.length]));
   return [...lists.values()].reduce((sum, taps) => sum + taps, 0);
 });
@@ -27,6 +28,13 @@ export function memoryBytes({ channel, packedColumns }: ResolvedScenario): numbe
   const values = rows * carrier.subcarriers + 3 * userAntennas * packedColumns;
   const prefixTables = residualRows * distinctTaps(channel) * carrier.cyclicPrefix.length;
   return fadingBytes(channel) + (values + prefixTables) * COMPLEX_BYTES;
+}
+
+/** The same for the time-domain filter, which keeps its longest delay of every input channel. */
+export function filterMemoryBytes(channel: Channel): number {
+  const { before, inputChannels } = lineShapeOf(channel);
+  const delayedRows = channel.txAntennas * (channel.direction === "uplink" ? channel.maxTaps : distinctTaps(channel));
+  return fadingBytes(channel) + (4 * before * inputChannels + 272 * delayedRows) * COMPLEX_BYTES;
 }
 
 /** Refuses a size before it is allocated. */

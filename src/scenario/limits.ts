@@ -8,6 +8,7 @@ export const LIMITS = {
   linksPerUser: 4096,
   /** The symbol number is part of a 64-bit noise counter, and sample times must stay exact in float64. */
   symbol: 2 ** 36,
+  sample: 2 ** 52,
   /** The time-domain filter's longest delay. */
   filterDelaySamples: 2 ** 20,
   /** The tables and the working arrays of one symbol. */

@@ -1,27 +1,31 @@
-import type { Backend, Batch } from "../backends/types.js";
-import { sliceBatch } from "./slice.js";
+import type { Backend } from "../backends/types.js";
 import type { Supervisor } from "./supervisor.js";
 
-/** Cuts batches to the backend's size, and keeps no more of them in flight than it can use. */
+/** Symbols or samples, any range of which can be run by itself. */
+export interface Task {
+  readonly rows: number;
+  maxRows(backend: Backend): number;
+  run(backend: Backend, from: number, to: number): Promise<void>;
+}
+
+/** Cuts tasks to the backend's size, and keeps no more pieces in flight than it can use. */
 export class Dispatcher {
   private inFlight = 0;
   private readonly waiting: (() => void)[] = [];
 
-  constructor(
-    private readonly supervisor: Supervisor<Backend>,
-    private readonly batchSymbols: number,
-  ) {}
+  constructor(private readonly supervisor: Supervisor) {}
 
-  /** Settles only when every piece has, so that nothing writes to the batch's arrays afterwards. */
-  async run(batch: Batch): Promise<void> {
+  /** Settles only when every piece has, so that nothing writes to the task's arrays afterwards. */
+  async run(task: Task): Promise<void> {
+    if (task.rows === 0) return;
     const running = new Set<Promise<void>>();
     const failures: unknown[] = [];
     const sizedFor = this.supervisor.current;
-    const step = Math.min(this.batchSymbols, sizedFor.maxSymbols(batch));
-    for (let row = 0; row < batch.symbols && failures.length === 0; row += step) {
+    const step = Math.ceil(task.rows / Math.max(1, Math.ceil(task.rows / task.maxRows(sizedFor))));
+    for (let row = 0; row < task.rows && failures.length === 0; row += step) {
       if (this.inFlight < this.supervisor.current.depth) this.inFlight++;
       else await new Promise<void>((resolve) => this.waiting.push(resolve));
-      const piece: Promise<void> = this.runPiece(sliceBatch(batch, row, Math.min(row + step, batch.symbols)), sizedFor)
+      const piece: Promise<void> = this.runPiece(task, row, Math.min(row + step, task.rows), sizedFor)
         .catch((error) => void failures.push(error))
         .then(() => {
           running.delete(piece);
@@ -39,13 +43,11 @@ export class Dispatcher {
     else this.inFlight--;
   }
 
-  private runPiece(piece: Batch, sizedFor: Backend): Promise<void> {
+  private runPiece(task: Task, from: number, to: number, sizedFor: Backend): Promise<void> {
     return this.supervisor.attempt(async (backend) => {
       // A replacement may take less at once.
-      const step = backend === sizedFor ? piece.symbols : backend.maxSymbols(piece);
-      for (let row = 0; row < piece.symbols; row += step) {
-        await backend.run(sliceBatch(piece, row, Math.min(row + step, piece.symbols)));
-      }
+      const step = backend === sizedFor ? to - from : task.maxRows(backend);
+      for (let row = from; row < to; row += step) await task.run(backend, row, Math.min(row + step, to));
     });
   }
 }

@@ -1,6 +1,4 @@
-import { createReferenceBackend } from "../backends/reference/backend.js";
-import type { Backend, Batch } from "../backends/types.js";
-import { createWasmBackend } from "../backends/wasm/backend.js";
+import type { Batch } from "../backends/types.js";
 import { InputError } from "../errors.js";
 import { type Layout, layoutOf } from "../model/layout.js";
 import { checkMemory, memoryBytes } from "../model/memory.js";
@@ -16,10 +14,8 @@ import { Pacer } from "./pacer.js";
 import { checkRequest } from "./request.js";
 import { sliceBatch } from "./slice.js";
 import { streamBlocks } from "./stream.js";
-import { type Makers, Supervisor } from "./supervisor.js";
+import { Supervised, Supervisor } from "./supervisor.js";
 import type {
-  AdapterSummary,
-  BackendName,
   Block,
   Emulator,
   EmulatorOptions,
@@ -28,14 +24,6 @@ import type {
   StreamSource,
   StreamStats,
 } from "./types.js";
-
-const MAKERS: Makers<Backend> = {
-  reference: async () => createReferenceBackend(),
-  wasm: () => createWasmBackend(),
-  webgpu: async () => {
-    throw new Error("No GPU adapter was found.");
-  },
-};
 
 function resolveWithin(scenario: Scenario, previous?: ResolvedScenario): ResolvedScenario {
   const resolved = resolveScenario(scenario, previous);
@@ -72,46 +60,29 @@ function checkSameGrid(now: GridChannel, next: GridChannel): void {
 }
 
 /** All the state of a run: its scenario, its place in time and its last symbol. Backends hold none. */
-class Scheduler implements Emulator {
+class Scheduler extends Supervised implements Emulator {
   layout: Layout;
   nextSymbol: number;
   private plan: Plan;
   private last: LastSymbol | undefined;
   private pacer = new Pacer(false);
-  /** Settles when every call so far has. */
-  private settled: Promise<unknown> = Promise.resolve();
   private readonly dispatcher: Dispatcher;
 
   constructor(
     private scenario: ResolvedScenario,
-    readonly supervisor: Supervisor<Backend>,
+    supervisor: Supervisor,
     firstSymbol: number,
-    batchSymbols: number,
+    private readonly batchSymbols: number,
   ) {
+    super(supervisor);
     this.layout = layoutOf(scenario);
     this.plan = makePlan(scenario.channel);
     this.nextSymbol = firstSymbol;
-    this.dispatcher = new Dispatcher(supervisor, batchSymbols);
-  }
-
-  get backend(): BackendName {
-    return this.supervisor.current.name;
-  }
-
-  get adapter(): AdapterSummary | undefined {
-    return this.supervisor.current.adapter;
-  }
-
-  get fallbackReason(): string | undefined {
-    return this.supervisor.fallbackReason;
+    this.dispatcher = new Dispatcher(supervisor);
   }
 
   get stats(): StreamStats {
     return this.pacer.stats;
-  }
-
-  get depth(): number {
-    return this.supervisor.current.depth;
   }
 
   async process(tx: Float32Array, options: ProcessOptions = {}): Promise<Block> {
@@ -139,10 +110,6 @@ class Scheduler implements Emulator {
     this.layout = layoutOf(next);
   }
 
-  destroy(): void {
-    this.supervisor.destroy();
-  }
-
   warn(message: string): void {
     this.supervisor.warn(message);
   }
@@ -159,7 +126,7 @@ class Scheduler implements Emulator {
     const { plan, scenario: placement, layout } = this;
     const { tx, supplied, block } = checkRequest(input, options, layout, plan.channel.ici, this.nextSymbol);
     const { firstSymbol, symbols, rx, csi, gains, gainSlopes } = block;
-    const runs: Promise<unknown>[] = [this.settled];
+    const runs: Promise<void>[] = [];
     if (symbols > 0) {
       const wanted = gains && !supplied ? { values: gains, slopes: gainSlopes, perSymbol: true } : undefined;
       const batch: Batch = {
@@ -178,15 +145,23 @@ class Scheduler implements Emulator {
       // Users who have left are in the plan for one symbol only.
       const parts =
         batch.plan === plan ? [batch] : [sliceBatch(batch, 0, 1), { ...sliceBatch(batch, 1, symbols), plan }];
-      for (const part of parts) runs.push(this.dispatcher.run(part));
+      for (const part of parts) runs.push(this.dispatch(part));
     }
-    const outcomes = Promise.allSettled(runs);
-    this.settled = outcomes.then(() => undefined);
-    return outcomes.then((all) => {
-      for (const outcome of all) if (outcome.status === "rejected") throw outcome.reason;
-      return block;
+    return this.inOrder(runs, block);
+  }
+
+  private dispatch(batch: Batch): Promise<void> {
+    return this.dispatcher.run({
+      rows: batch.symbols,
+      maxRows: (backend) => Math.min(this.batchSymbols, backend.maxSymbols(batch)),
+      run: (backend, from, to) => backend.run(sliceBatch(batch, from, to)),
     });
   }
+}
+
+/** For benchmarks: seconds so far in each GPU stage, where the adapter has timestamps. The first call starts the timing. */
+export function stageTimes(emulator: Emulator): Record<string, number> | undefined {
+  return emulator instanceof Scheduler ? emulator.supervisor.current.stageSeconds?.() : undefined;
 }
 
 /** Checks a scenario and starts a backend for it. `docs/library.md` has the guide. */
@@ -194,5 +169,5 @@ export async function createEmulator(scenario: Scenario, options: EmulatorOption
   const resolved = resolveWithin(scenario);
   const firstSymbol = whole(options.firstSymbol ?? 0, ["firstSymbol"], 0, LIMITS.symbol);
   const batchSymbols = whole(options.batchSymbols ?? LIMITS.symbol, ["batchSymbols"], 1, LIMITS.symbol);
-  return new Scheduler(resolved, await Supervisor.start(MAKERS, options), firstSymbol, batchSymbols);
+  return new Scheduler(resolved, await Supervisor.start(options), firstSymbol, batchSymbols);
 }

@@ -7,7 +7,7 @@ import type { Block, Emulator, StreamItem, StreamSource } from "./types.js";
 
 /** What a stream needs of its emulator. */
 export interface StreamHost extends Pick<Emulator, "layout" | "nextSymbol" | "update"> {
-  /** Batches that the backend can work on at once. */
+  /** Items to keep between the source and the consumer. */
   readonly depth: number;
   /** As `process`, but throws at once on bad input. */
   submit(tx: Float32Array, options: StreamItem): Promise<Block>;
@@ -99,9 +99,11 @@ export async function* streamBlocks(
     });
   };
 
-  // The block that the consumer holds takes a place too, so a backend with several needs one more to stay busy.
-  const depth = (): number => (host.depth === 1 ? 1 : host.depth + 1);
-  for await (const finish of pipeline(source, { depth, waitMs: () => pacer.waitMs(), submit }, signal)) {
+  for await (const finish of pipeline(
+    source,
+    { depth: () => host.depth, waitMs: () => pacer.waitMs(), submit },
+    signal,
+  )) {
     yield finish();
     claimed.shift();
   }

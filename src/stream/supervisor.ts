@@ -1,40 +1,30 @@
-import { DeviceLostError } from "../backends/types.js";
+import { createReferenceBackend } from "../backends/reference/backend.js";
+import { type Backend, DeviceLostError } from "../backends/types.js";
+import { createWasmBackend } from "../backends/wasm/backend.js";
+import { createWebGpuBackend } from "../backends/webgpu/backend.js";
 import { InputError, messageOf, show } from "../errors.js";
 import { choice, whole } from "../scenario/check.js";
-import type { BackendName, BackendOptions } from "./types.js";
-
-interface Resource {
-  destroy(): void;
-}
-
-/** How to make each kind of backend. */
-export interface Makers<Made> {
-  reference(): Promise<Made>;
-  wasm(threads: number): Promise<Made>;
-  /** Rejects, with the reason, when there is no adapter, or only a software one and `hardwareOnly` is set. */
-  webgpu(device: GPUDevice | undefined, hardwareOnly: boolean): Promise<Made>;
-}
+import type { AdapterSummary, BackendName, BackendOptions } from "./types.js";
 
 const MAX_THREADS = 256;
 /** Work that keeps killing devices, as a watchdog would, must not be retried for ever. */
 const MAX_LOSSES_IN_A_ROW = 3;
 
 /** Picks a backend, and replaces it if its GPU is lost. */
-export class Supervisor<Made extends Resource> {
+export class Supervisor {
   private replacing: Promise<void> | undefined;
   private lossesInARow = 0;
   private destroyed = false;
 
   private constructor(
-    public current: Made,
+    public current: Backend,
     /** Why `auto` is on `wasm`. */
     public fallbackReason: string | undefined,
     private readonly wanted: BackendName | "auto",
-    private readonly makers: Makers<Made>,
     private readonly options: BackendOptions,
   ) {}
 
-  static async start<Made extends Resource>(makers: Makers<Made>, options: BackendOptions): Promise<Supervisor<Made>> {
+  static async start(options: BackendOptions): Promise<Supervisor> {
     const wanted = choice(options.backend ?? "auto", ["backend"], ["auto", "webgpu", "wasm", "reference"]);
     const threads = whole(options.threads ?? 1, ["threads"], 1, MAX_THREADS);
     if (threads > 1 && (wanted === "webgpu" || wanted === "reference")) {
@@ -48,16 +38,15 @@ export class Supervisor<Made extends Resource> {
         ["device"],
       );
     }
-    const supervise = (made: Made, reason?: string): Supervisor<Made> =>
-      new Supervisor(made, reason, wanted, makers, options);
-    if (wanted === "reference") return supervise(await makers.reference());
-    if (wanted === "wasm") return supervise(await makers.wasm(threads));
+    const supervise = (made: Backend, reason?: string): Supervisor => new Supervisor(made, reason, wanted, options);
+    if (wanted === "reference") return supervise(createReferenceBackend());
+    if (wanted === "wasm") return supervise(await createWasmBackend(threads));
     try {
-      return supervise(await makers.webgpu(options.device, wanted === "auto" && !options.device));
+      return supervise(await createWebGpuBackend(options.device, wanted === "auto" && !options.device));
     } catch (error) {
       if (wanted === "webgpu")
         throw new Error(`The webgpu backend cannot start: ${messageOf(error)}`, { cause: error });
-      return supervise(await makers.wasm(threads), messageOf(error));
+      return supervise(await createWasmBackend(threads), messageOf(error));
     }
   }
 
@@ -71,7 +60,7 @@ export class Supervisor<Made extends Resource> {
   }
 
   /** Does the work, and does it again on the next backend if the device is lost under it. */
-  async attempt<Result>(work: (backend: Made) => Promise<Result>): Promise<Result> {
+  async attempt<Result>(work: (backend: Backend) => Promise<Result>): Promise<Result> {
     for (;;) {
       if (this.replacing) await this.replacing;
       this.checkAlive();
@@ -100,16 +89,55 @@ export class Supervisor<Made extends Resource> {
     try {
       if (++this.lossesInARow > MAX_LOSSES_IN_A_ROW)
         throw new Error(`${MAX_LOSSES_IN_A_ROW} new ones were lost in a row.`);
-      this.current = await this.makers.webgpu(undefined, this.wanted === "auto");
+      this.current = await createWebGpuBackend(undefined, this.wanted === "auto");
       this.warn(`${lost}. Going on with a new one; the output is unchanged.`);
     } catch (error) {
       const reason = `${lost}, and no other can be had: ${messageOf(error)}`;
       if (this.wanted === "webgpu") throw new Error(reason, { cause: error });
-      this.current = await this.makers.wasm(this.options.threads ?? 1);
+      this.current = await createWasmBackend(this.options.threads ?? 1);
       this.fallbackReason = reason;
       this.warn(`${reason} Going on with wasm.`);
     }
     this.replacing = undefined;
     if (this.destroyed) this.current.destroy();
+  }
+}
+
+/** What the emulator and the filter share: a supervised backend, and calls that finish in order. */
+export class Supervised {
+  /** Settles when every call so far has. */
+  private settled: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly supervisor: Supervisor) {}
+
+  get backend(): BackendName {
+    return this.supervisor.current.name;
+  }
+
+  get adapter(): AdapterSummary | undefined {
+    return this.supervisor.current.adapter;
+  }
+
+  get fallbackReason(): string | undefined {
+    return this.supervisor.fallbackReason;
+  }
+
+  /** A stream's items between source and consumer. The one the consumer holds takes a place too. */
+  get depth(): number {
+    const { depth } = this.supervisor.current;
+    return depth === 1 ? 1 : depth + 1;
+  }
+
+  destroy(): void {
+    this.supervisor.destroy();
+  }
+
+  protected inOrder<Result>(runs: readonly Promise<void>[], result: Result): Promise<Result> {
+    const outcomes = Promise.allSettled([this.settled, ...runs]);
+    this.settled = outcomes.then(() => undefined);
+    return outcomes.then((all) => {
+      for (const outcome of all) if (outcome.status === "rejected") throw outcome.reason;
+      return result;
+    });
   }
 }

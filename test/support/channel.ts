@@ -1,8 +1,25 @@
 import { createEmulator, type EmulatorOptions, type ProcessOptions, type Scenario } from "../../src/index.js";
+import { loadGpu } from "../../src/platform/gpu.js";
+import type { BackendOptions } from "../../src/stream/types.js";
 import { type Random, seeded } from "./signals.js";
 
 export const FAST_BACKENDS = ["wasm", "webgpu"] as const;
 export const BACKENDS = ["reference", ...FAST_BACKENDS] as const;
+
+let device: Promise<GPUDevice> | undefined;
+
+/** One device for a test file, so that shaders compile once. It has WebGPU's default limits. No adapter fails the test. */
+export async function onSharedDevice<Options extends BackendOptions>(options: Options) {
+  if (options.backend !== "webgpu" || options.device) return options;
+  device ??= newDevice();
+  return { ...options, device: await device };
+}
+
+export async function newDevice() {
+  const adapter = await (await loadGpu(false)).requestAdapter();
+  if (!adapter) throw new Error("No WebGPU adapter was found.");
+  return adapter.requestDevice();
+}
 
 /** One call on a fresh emulator. Input is seeded unless given. */
 export async function runOnce(
@@ -11,7 +28,7 @@ export async function runOnce(
   input: number | Float32Array,
   processOptions: ProcessOptions = {},
 ) {
-  const emulator = await createEmulator(scenario, options);
+  const emulator = await createEmulator(scenario, await onSharedDevice(options));
   try {
     const tx = typeof input === "number" ? seeded(7).gaussian(input * emulator.layout.txFloats) : input;
     return { ...(await emulator.process(tx, processOptions)), tx, layout: emulator.layout };

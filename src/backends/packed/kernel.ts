@@ -15,6 +15,12 @@ export function halfCotangent(distance: number, fftSize: number): number {
   return distance === 0 ? 0 : 0.5 / Math.tan((Math.PI * distance) / fftSize);
 }
 
+/** E[n,m] at n - m = offset: zero on the diagonal and outside the band. */
+export function kernelAt(offset: number, fftSize: number, band: number): [re: number, im: number] {
+  const distance = Math.min(Math.abs(offset), fftSize - Math.abs(offset));
+  return distance <= 0 || distance > band ? [0, 0] : [0.5, -halfCotangent(offset, fftSize)];
+}
+
 export function bitReversed(index: number, length: number): number {
   let reversed = 0;
   for (let bit = 1; bit < length; bit *= 2) reversed = 2 * reversed + (index & bit ? 1 : 0);
@@ -26,10 +32,8 @@ export function kernelSpectrum(fftSize: number, span: number, band: number): Flo
   const length = convolutionLength(fftSize, span);
   const kernel = new Float64Array(2 * length);
   for (let offset = 1 - span; offset < span; offset++) {
-    const distance = Math.min(Math.abs(offset), fftSize - Math.abs(offset));
-    if (distance === 0 || distance > band) continue;
-    kernel.set([0.5 / length, -halfCotangent(offset, fftSize) / length], 2 * ((offset + length) % length));
+    kernel.set(kernelAt(offset, fftSize, band), 2 * ((offset + length) % length));
   }
   new Fft(length).forward(kernel);
-  return kernel.map((_, i) => kernel[2 * bitReversed(i >> 1, length) + (i & 1)]);
+  return kernel.map((_, i) => kernel[2 * bitReversed(i >> 1, length) + (i & 1)] / length);
 }

@@ -16,6 +16,12 @@ constants:
   SAMPLE_STREAM: 3
   # Length of the time-domain filter's fractional delay.
   INTERPOLATOR_TAPS: 32
+  WORKGROUP_THREADS: 64
+  # Workgroups in one row of a dispatch.
+  ROW_WORKGROUPS: 4096
+  # An FFT tile fills the 16 KiB of workgroup memory that every device has.
+  TILE_QUADS: 512
+  TILE_THREADS: 256
 
 records:
   # What the grid and the time domain share.
@@ -137,3 +143,78 @@ records:
     - prefixLow: f32
     - thetaRe: f32
     - thetaIm: f32
+
+  # A stretch of the time-domain filter. Gains are exact at knots, and linear between them.
+  Line:
+    - samples
+    - before # input samples that precede the first output
+    - after
+    - knotSamples # a power of two
+    - skip # samples from the first knot to the first output
+    - knots
+    - spinning # 1: each knot has a second set of ticks, with the frequency offsets
+    - counterLow: u32 # the first knot's sample number
+    - counterHigh: u32
+    - inputChannels
+    - outputChannels
+    - windows # for the benchmark's baseline: FFT windows to take, or 0
+    - windowsAt # in the batch
+    - windowSamples
+    - picks
+    - picksAt # in the batch
+
+  # A delay of the filter.
+  Shift:
+    - whole
+    - interpolatorAt # or -1 for a whole delay
+
+  Pick:
+    - channel
+    - reversedBin
+
+  # GPU only: where things are in one submission. A "quad" is four positions. Offsets count a buffer's own elements.
+  Frame:
+    - moments # symbols, or knots
+    - ticksPerMoment
+    - ticksAt # batch
+    - momentsAt
+    - usersAt
+    - windowsAt
+    - windowOwnersAt # the user of each window quad
+    - ownersAt # the user of each quad of the users' own columns
+    - coverStartsAt # by quad, the range in the cover of the users whose windows hold it
+    - coverAt
+    - spanQuads
+    - rowQuads
+    - rowsPerAntenna
+    - windowQuads # of all users
+    - ownQuads
+    - fftQuads
+    - treeLeaves
+    - spreading # 1: something is convolved with E
+    - spectrumAt # quadTables
+    - kernelAt
+    - tailsAt # input
+    - gainStride # gains
+    - slopesAt
+    - csiAt # output
+    - signalsAt # scratch
+    - deltasAt
+    - spreadsAt
+    - rowsAt
+    - responsesAt
+    - windowValuesAt
+    - ringSumsAt
+
+  # GPU only: a user's quads, margins included.
+  Window:
+    - at
+    - firstQuad
+    - quads
+    - ownAt
+
+  # GPU only: one dispatch.
+  Step:
+    - threads
+    - dataAt
+    - size

@@ -1,4 +1,5 @@
 import { MOMENT_WORDS, type UserRecord, type WorkRecord, writeMoment } from "../../generated/records.js";
+import type { Plan } from "../../model/plan.js";
 import { prefixSamples, previousSymbolTurns, windowCentreSample } from "../../model/timing.js";
 import type { Batch } from "../types.js";
 import { addTicks } from "./links.js";
@@ -34,7 +35,20 @@ function userRecord(
   return { member, start, width, offset, tail, low, high, reachLow, reachHigh };
 }
 
-export function workOf({ plan, placement, tails }: Pick<Batch, "plan" | "placement" | "tails">): Work {
+type Arrangement = Pick<Batch, "plan" | "placement" | "tails">;
+
+const latest = new WeakMap<Plan, Omit<Arrangement, "plan"> & { work: Work }>();
+
+/** Consecutive batches mostly have the same users, and then share one result. */
+export function workOf({ plan, placement, tails }: Arrangement): Work {
+  const known = latest.get(plan);
+  if (known?.placement === placement && known.tails === tails) return known.work;
+  const work = arrange({ plan, placement, tails });
+  latest.set(plan, { placement, tails, work });
+  return work;
+}
+
+function arrange({ plan, placement, tails }: Arrangement): Work {
   const tables = tablesOf(plan);
   const { links, grid } = tables;
   const { starts, widths, packedColumns } = placement;

@@ -1,4 +1,5 @@
 import type { Backend } from "../types.js";
+import { runStretch } from "./filter.js";
 import { runBatch } from "./grid.js";
 
 /** The plainest float64 reading of the model, for verification. It shares no arithmetic with the fast backends. */
@@ -8,6 +9,8 @@ export function createReferenceBackend(): Backend {
     depth: 1,
     maxSymbols: () => Infinity,
     run: async (batch) => runBatch(batch),
+    maxSamples: () => Infinity,
+    filter: async (stretch) => runStretch(stretch),
     destroy: () => {},
   };
 }

@@ -1,10 +1,12 @@
 import {
   type GridRecord,
+  type LineRecord,
   type LinksRecord,
   MOMENT_WORDS,
   TICK_WORDS,
   type WorkRecord,
   writeGrid,
+  writeLine,
   writeWork,
 } from "../../generated/records.js";
 import type { Kernels } from "./kernels.js";
@@ -12,11 +14,12 @@ import type { Kernels } from "./kernels.js";
 export interface JobTables {
   readonly words: Int32Array;
   readonly links: LinksRecord;
-  readonly grid: GridRecord;
+  /** Absent for the time-domain filter. */
+  readonly grid?: GridRecord;
 }
 
 /** A batch as plain data, which can be sent to a worker. Gains are in the kernels' layout. */
-export interface Job {
+export interface GridJob {
   readonly work: WorkRecord;
   readonly symbols: number;
   /** The users' records, then the moments and the ticks. */
@@ -39,6 +42,16 @@ export interface Job {
   };
 }
 
+/** A stretch of the time-domain filter, as plain data. */
+export interface LineJob {
+  readonly line: LineRecord;
+  readonly words: Int32Array;
+  readonly inputs: { readonly samples: Float32Array };
+  readonly outputs: { readonly samples: Float32Array };
+}
+
+export type Job = GridJob | LineJob;
+
 /** Runs jobs on one thread. Symbols go through one at a time, so memory does not grow with a batch and stays in cache. */
 export class Engine {
   private tables: JobTables | undefined;
@@ -47,21 +60,44 @@ export class Engine {
 
   constructor(private readonly kernels: Kernels) {}
 
-  load(tables: JobTables): void {
+  run(tables: JobTables, job: Job): void {
+    if (tables !== this.tables) this.load(tables);
+    this.kernels.call.release(this.jobMark);
+    if ("line" in job) this.filter(job);
+    else this.runSymbols(tables, job);
+  }
+
+  private load(tables: JobTables): void {
     const { kernels } = this;
     this.tables = undefined;
     kernels.loadTables(tables.links, tables.words);
-    writeGrid(kernels, kernels.call.gridAddress() / 4, tables.grid);
-    kernels.call.openGrid();
+    if (tables.grid) {
+      writeGrid(kernels, kernels.call.gridAddress() / 4, tables.grid);
+      kernels.call.openGrid();
+    }
     this.jobMark = kernels.call.mark();
     this.tables = tables;
   }
 
-  run({ work, symbols, words, momentsAt, ticksAt, gainFloats, inputs, outputs }: Job): void {
-    const { kernels, tables } = this;
-    if (!tables) throw new Error("The wasm engine was given a job before its tables.");
+  private filter({ line, words, inputs, outputs }: LineJob): void {
+    const { kernels } = this;
+    const records = kernels.reserve(words.length);
+    const input = kernels.reserve(inputs.samples.length);
+    const waveform = kernels.reserve(2 * line.samples * line.outputChannels);
+    const output = line.windows ? kernels.reserve(outputs.samples.length) : waveform;
+    writeLine(kernels, kernels.call.lineAddress() / 4, line);
+    kernels.ints.set(words, records / 4);
+    kernels.floats.set(inputs.samples, input / 4);
+    kernels.call.filterStretch(records, input, waveform);
+    if (line.windows) kernels.call.pickBins(records, waveform, output);
+    kernels.refresh();
+    kernels.read(output, outputs.samples, 0, outputs.samples.length);
+  }
+
+  private runSymbols(tables: JobTables, job: GridJob): void {
+    const { work, symbols, words, momentsAt, ticksAt, gainFloats, inputs, outputs } = job;
+    const { kernels } = this;
     const { call } = kernels;
-    call.release(this.jobMark);
     if (work.byTaps) call.openSharedTaps();
     this.jobMark = call.mark();
 
@@ -73,7 +109,7 @@ export class Engine {
     let current = kernels.reserve(txFloats);
     const tails = inputs.tails ? kernels.reserve(inputs.tails.length) : 0;
     const gains = kernels.reserve(gainFloats);
-    const slopes = tables.grid.ici ? kernels.reserve(gainFloats) : 0;
+    const slopes = tables.grid?.ici ? kernels.reserve(gainFloats) : 0;
     const output = kernels.reserve(Math.max(rxFloats, csiFloats));
     writeWork(kernels, call.workAddress() / 4, work);
     kernels.ints.set(words, records / 4);

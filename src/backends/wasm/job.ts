@@ -3,10 +3,10 @@ import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
 import type { Words } from "../packed/words.js";
 import { addTiming, type Work } from "../packed/work.js";
 import type { Batch } from "../types.js";
-import type { Job } from "./engine.js";
+import type { GridJob } from "./engine.js";
 
 /** The job reads and fills the batch's own arrays, gains apart. It is good until `words` is used again. */
-export function makeJob(batch: Batch, { tables, users, record }: Work, words: Words): Job {
+export function makeJob(batch: Batch, { tables, users, record }: Work, words: Words): GridJob {
   words.length = 0;
   words.addRecords(users, USER_WORDS, writeUser);
   const { momentsAt, ticksAt } = addTiming(words, batch, tables);
@@ -28,7 +28,7 @@ export function makeJob(batch: Batch, { tables, users, record }: Work, words: Wo
 }
 
 /** Gives the batch the gains it asked for. */
-export function collectGains(batch: Batch, { outputs }: Job): void {
+export function collectGains(batch: Batch, { outputs }: GridJob): void {
   if (outputs.gains && batch.wanted) unsortGains(batch, outputs.gains, batch.wanted.values);
   if (outputs.slopes && batch.wanted?.slopes) unsortGains(batch, outputs.slopes, batch.wanted.slopes);
 }

@@ -16,6 +16,9 @@ export interface Exports {
   beginSymbol(moment: number, users: number, gains: number, slopes: number): void;
   runSymbol(current: number, previous: number, tails: number, output: number): void;
   writeCsi(target: number): void;
+  lineAddress(): number;
+  filterStretch(ticks: number, input: number, output: number): void;
+  pickBins(records: number, waveform: number, output: number): void;
 }
 
 /** An instance of the kernels, with views of its memory that survive its growth. */

@@ -1,6 +1,6 @@
 // The product with E, which is 1/2 - (j/2) cot(pi d / N) at each distance d inside the band.
 import { table } from "./fading";
-import { convolvePoints, openFft, pointBytes, points } from "./fft";
+import { convolvePoints, loadSpectrum, openFft, pointBytes, points } from "./fft";
 import { accumulate, grid, imaginaryAt, plane, realAt, reserveRows, spanBytes } from "./rows";
 import { minus, plus, times } from "./simd";
 
@@ -9,7 +9,8 @@ let wrapped: usize = 0;
 
 export function openConvolution(): void {
   wrapped = reserveRows(1);
-  openFft(grid.fftLength, table(grid.spectrumAt));
+  openFft(grid.fftLength);
+  loadSpectrum(grid.fftLength, table(grid.spectrumAt));
 }
 
 function wrap(source: usize): usize {

@@ -1,4 +1,4 @@
-import { type Family, RESIDUAL_STREAM, THERMAL_STREAM, type User } from "../../../generated/assembly/records";
+import { Family, RESIDUAL_STREAM, THERMAL_STREAM, User } from "../../../generated/assembly/records";
 import { convolve, convolveRow } from "./convolve";
 import { entry, links } from "./fading";
 import { reserve } from "./heap";

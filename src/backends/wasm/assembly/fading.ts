@@ -1,15 +1,15 @@
 // Tap gains. Over each segment of its clock a tap is a Taylor polynomial of its sum of sinusoids, so the sum itself
 // is taken four times in a Doppler period and not once a symbol.
 import {
-  type Arrival,
+  Arrival,
   FIXED_TAP,
-  type Links,
-  type Member,
+  Links,
+  Member,
   RAYLEIGH_TAP,
   SINUSOIDS,
   TAYLOR_TERMS,
-  type Tap,
-  type Tick,
+  Tap,
+  Tick,
 } from "../../../generated/assembly/records";
 import { reserve } from "./heap";
 import { cosine, sine } from "./phase";

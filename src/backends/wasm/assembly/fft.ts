@@ -12,11 +12,16 @@ let twiddles: usize = 0;
 /** Laid out as `points`, but with each sixteen values transposed. */
 let spectrum: usize = 0;
 
-export function openFft(length: i32, reversedSpectrum: usize): void {
+/** Where value `index` lies while each sixteen are transposed. */
+// @inline
+export function transposedAt(index: i32): usize {
+  return ((index & ~15) << 3) + ((index & 3) << 5) + (index & 12);
+}
+
+export function openFft(length: i32): void {
   pointBytes = (length as usize) << 3;
   points = reserve(pointBytes);
   twiddles = reserve(pointBytes);
-  spectrum = reserve(pointBytes);
   for (let half = 4; half < length; half <<= 1) {
     for (let i = 0; i < half; i += 4) {
       const phase = i32x4.mul(countFrom(i), i32x4.splat(i32.MIN_VALUE / half));
@@ -24,8 +29,12 @@ export function openFft(length: i32, reversedSpectrum: usize): void {
       v128.store(twiddles + ((half + i) << 3), sine(phase), 16);
     }
   }
+}
+
+export function loadSpectrum(length: i32, reversedSpectrum: usize): void {
+  spectrum = reserve(pointBytes);
   for (let i = 0; i < length; i++) {
-    const target = spectrum + ((i & ~15) << 3) + ((i & 3) << 5) + (i & 12);
+    const target = spectrum + transposedAt(i);
     store<f32>(target, load<f32>(reversedSpectrum + (i << 3)));
     store<f32>(target, load<f32>(reversedSpectrum + (i << 3), 4), 16);
   }
@@ -105,13 +114,21 @@ function butterfly4(re: usize, im: usize, second: usize, third: usize): void {
   v128.store(im, plus(gapIm, oddGapRe), 96);
 }
 
-/** The last two forward stages, which lie inside a vector, the product, and the first two inverse stages. */
-function filterQuads(): void {
-  for (let offset: usize = 0; offset < pointBytes; offset += 128) {
-    const at = points + offset;
+/** Transforms `points` in place. The last two stages lie inside a vector, so they leave each sixteen transposed. */
+export function transformPoints(): void {
+  for (let half = pointBytes >> 1; half >= 32; half >>= 1) forwardStage(half);
+  for (let at = points; at < points + pointBytes; at += 128) {
     transpose(at);
     transpose(at + 16);
     butterfly4(at, at + 16, 32, 64);
+  }
+}
+
+/** Convolves `points` with E, in place. */
+export function convolvePoints(): void {
+  transformPoints();
+  for (let offset: usize = 0; offset < pointBytes; offset += 128) {
+    const at = points + offset;
     for (let k: usize = 0; k < 128; k += 32)
       setProduct(at + k, v128.load(at + k), v128.load(at + k, 16), spectrum + offset + k);
     // Swapping the parts turns the transform into its inverse.
@@ -119,11 +136,5 @@ function filterQuads(): void {
     transpose(at);
     transpose(at + 16);
   }
-}
-
-/** Convolves `points` with E, in place. */
-export function convolvePoints(): void {
-  for (let half = pointBytes >> 1; half >= 32; half >>= 1) forwardStage(half);
-  filterQuads();
   for (let half: usize = 32; half < pointBytes; half <<= 1) inverseStage(half);
 }

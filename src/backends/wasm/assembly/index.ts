@@ -1,4 +1,4 @@
-// What the host calls. It fills the `links`, `grid` and `work` records in place, and passes addresses it reserved.
+// What the host calls. It fills the `links`, `grid`, `work` and `line` records in place, and passes addresses it reserved.
 import { openConvolution } from "./convolve";
 import { downlink, openDownlink, openResponses } from "./downlink";
 import { links } from "./fading";
@@ -7,9 +7,11 @@ import { shapeRows } from "./rows";
 import { openSymbols } from "./symbol";
 import { openPools, openUplink, uplink } from "./uplink";
 
+export { filterStretch, lineAddress } from "./delay-line";
 export { fade, linksAddress, openTables } from "./fading";
 export { mark, release, reserve } from "./heap";
 export { gridAddress } from "./rows";
+export { pickBins } from "./spectra";
 export { beginSymbol, workAddress, writeCsi } from "./symbol";
 
 /** Call once the tables are copied in. */

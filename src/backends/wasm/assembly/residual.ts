@@ -1,5 +1,5 @@
 // The variance of what the band drops: over the rings of distance, a ring's power times |delta|^2 summed across it.
-import type { Ring } from "../../../generated/assembly/records";
+import { Ring } from "../../../generated/assembly/records";
 import { entry, links, table } from "./fading";
 import { reserve } from "./heap";
 import { grid, imaginaryAt, realAt } from "./rows";

@@ -1,7 +1,7 @@
 // A row holds one complex value for each position: all real parts, then all imaginary parts one plane on.
 // Both have a guard of zeros on each side, so that a band may reach past the ends.
 // A "quad" is a byte offset into a row that is a multiple of 16: four positions.
-import type { Grid } from "../../../generated/assembly/records";
+import { Grid } from "../../../generated/assembly/records";
 import { reserve } from "./heap";
 import { addTo, productIm, productRe } from "./simd";
 

@@ -1,6 +1,6 @@
 // What both directions need of the symbol in hand. With T = w^(k d) and u = w^(-k v) / N, the kernels use
 //   X = sum_late c T,   Y = sum_late c e T,   r = G s + Y (u delta) + E (X (u delta) - G' s) - X (u E delta).
-import type { Delay, Family, Member, Moment, User, Work } from "../../../generated/assembly/records";
+import { Delay, Family, Member, Moment, User, Work } from "../../../generated/assembly/records";
 import { entry, linkBytes, links, memberBytes, table } from "./fading";
 import { reserve } from "./heap";
 import { cosine, phaseAt, sine } from "./phase";

@@ -1,10 +1,4 @@
-import {
-  type Delay,
-  type Family,
-  RESIDUAL_STREAM,
-  THERMAL_STREAM,
-  type User,
-} from "../../../generated/assembly/records";
+import { Delay, Family, RESIDUAL_STREAM, THERMAL_STREAM, User } from "../../../generated/assembly/records";
 import { convolve, convolveRow } from "./convolve";
 import { entry, links } from "./fading";
 import { addNoise } from "./noise";

@@ -1,0 +1,167 @@
+// G and xi, four positions at a time. With T = w^(k d) and u = w^(-k v) / N, the stages use
+//   X = sum_late c T,   Y = sum_late c e T,   r = G s + Y (u delta) + E (X (u delta) - G' s) - X (u E delta).
+// T comes from an integer phase and not from a table, which would grow with the users' distinct delays.
+
+struct Link {
+  gainsAt: i32,
+  firstDelay: i32,
+  firstLate: i32,
+  taps: i32,
+  prefixSamples: f32,
+}
+
+struct Response {
+  g: Quad,
+  slope: Quad,
+  x: Quad,
+  y: Quad,
+}
+
+fn momentAt(symbol: i32) -> Moment {
+  return batchMoment(frame.momentsAt + symbol * MOMENT_WORDS);
+}
+
+fn userAt(index: i32) -> User {
+  return batchUser(frame.usersAt + index * USER_WORDS);
+}
+
+fn windowAt(index: i32) -> Window {
+  return batchWindow(frame.windowsAt + index * WINDOW_WORDS);
+}
+
+fn delayAt(index: i32) -> Delay {
+  return tableDelay(links.delaysAt + index * DELAY_WORDS);
+}
+
+// `pair` is rx × txAntennas + tx.
+fn linkOf(symbol: i32, memberIndex: i32, pair: i32) -> Link {
+  let member = memberAt(memberIndex);
+  let moment = momentAt(symbol);
+  let gainsAt = symbol * frame.gainStride + (memberIndex * links.rxAntennas * links.txAntennas + pair) * links.tapStride;
+  let firstLate = tables[grid.firstLateAt + moment.prefixClass * links.families + member.family];
+  return Link(gainsAt, member.firstDelay, firstLate, member.taps, moment.prefixSamples);
+}
+
+// gain × T
+fn delayed(gain: vec2f, delay: Delay, quad: i32) -> Quad {
+  let halfBins = grid.firstHalfBins + 8 * quad;
+  let turn = vec2f(delay.stepRe, delay.stepIm);
+  let a = product(gain, phasor(-(halfBins * delay.phaseHigh + i32(f32(halfBins) * delay.phaseLow))));
+  let b = product(a, turn);
+  let c = product(b, turn);
+  return quadOf(a, b, c, product(c, turn));
+}
+
+// w^(-k v)
+fn unwinding(moment: Moment, quad: i32) -> Quad {
+  let halfBins = grid.firstHalfBins + 8 * quad + 2 * LANES;
+  return phasors(halfBins * moment.prefixHigh + vec4i(vec4f(halfBins) * moment.prefixLow));
+}
+
+// u × values
+fn unwound(values: Quad, moment: Moment, quad: i32) -> Quad {
+  return times(values, unwinding(moment, quad)) * (1.0 / f32(grid.fftSize));
+}
+
+// From the centre of the window to the centre of a late tap's interference, in samples.
+fn interferenceTime(lateSamples: f32) -> f32 {
+  return 0.5 * (lateSamples - f32(grid.fftSize));
+}
+
+// Sums over the taps from `firstTap` on.
+fn respond(link: Link, firstTap: i32, quad: i32) -> Response {
+  var sums = Response();
+  for (var tap = firstTap; tap < link.taps; tap++) {
+    let delay = delayAt(link.firstDelay + tap);
+    let lateSamples = delay.samples - link.prefixSamples;
+#if ${ici}
+    let t = delayed(vec2f(1.0, 0.0), delay, quad);
+    let term = scaled(t, gains[link.gainsAt + tap]);
+    let slope = scaled(t, gains[frame.slopesAt + link.gainsAt + tap]);
+    let atEdge = term + slope * interferenceTime(lateSamples);
+    sums.slope += slope;
+#else
+    let term = delayed(gains[link.gainsAt + tap], delay, quad);
+    let atEdge = term;
+#endif
+    let isLate = f32(tap >= link.firstLate);
+    sums.g += term;
+    sums.x += atEdge * isLate;
+    sums.y += atEdge * (isLate * lateSamples);
+  }
+  return sums;
+}
+
+fn columnsOf(quad: i32) -> vec4i {
+  let positions = 4 * quad + LANES;
+  return positions - vec4i(positions > vec4i(grid.gap));
+}
+
+// Which of a quad's positions are columns from `start` to `start + width - 1`.
+fn within(quad: i32, start: i32, width: i32) -> vec4<bool> {
+  let columns = columnsOf(quad) - start;
+  return (columns >= vec4i(0)) & (columns < vec4i(width)) & (4 * quad + LANES != vec4i(grid.gap));
+}
+
+// Column `start` is input[at]. Other positions are zero.
+fn readColumns(at: i32, quad: i32, start: i32, width: i32) -> Quad {
+  let index = at + clamp(columnsOf(quad) - start, vec4i(0), vec4i(width - 1));
+  let values = quadOf(input[index.x], input[index.y], input[index.z], input[index.w]);
+  let inside = vec4f(within(quad, start, width));
+  return Quad(values[0] * inside, values[1] * inside);
+}
+
+fn writeColumns(at: i32, quad: i32, start: i32, width: i32, values: Quad) {
+  let index = at + columnsOf(quad) - start;
+  let inside = within(quad, start, width);
+  if (inside.x) { output[index.x] = lane(values, 0); }
+  if (inside.y) { output[index.y] = lane(values, 1); }
+  if (inside.z) { output[index.z] = lane(values, 2); }
+  if (inside.w) { output[index.w] = lane(values, 3); }
+}
+
+// The input's first row is the symbol before the batch, so `symbol` may be -1.
+fn inputRow(symbol: i32, tx: i32) -> i32 {
+  return ((symbol + 1) * links.txAntennas + tx) * work.txColumns;
+}
+
+fn deltaOf(signal: Quad, previous: Quad, moment: Moment, quad: i32) -> Quad {
+  return scaled(previous, vec2f(moment.thetaRe, moment.thetaIm)) - times(signal, conjugate(unwinding(moment, quad)));
+}
+
+fn gridNoise(key: vec2u, stream: u32, symbol: i32, antenna: i32, quad: i32, variances: vec4f) -> Quad {
+  let moment = momentAt(symbol);
+  let labels = vec4u(columnsOf(quad)) | vec4u(moment.counterHigh | (u32(antenna) << 15u));
+  return gaussians(key, stream, vec4u(moment.counterLow), labels, variances);
+}
+
+// Entry `index` of the list of all users' own quads: (user, quad).
+fn ownQuad(index: i32) -> vec2i {
+  let user = batch[frame.ownersAt + index];
+  return vec2i(user, (userAt(user).low >> 2u) + index - windowAt(user).ownAt);
+}
+
+// Entry `index` of the list of all windows' quads: (user, quad).
+fn windowQuad(index: i32) -> vec2i {
+  let user = batch[frame.windowOwnersAt + index];
+  let window = windowAt(user);
+  return vec2i(user, window.firstQuad + index - window.at);
+}
+
+fn reaches(user: User, quad: i32) -> bool {
+  return 4 * quad + 3 >= user.reachLow && 4 * quad < user.reachHigh;
+}
+
+// G - Y / N. Threads: [symbol, link, own quad].
+@compute @workgroup_size(WORKGROUP_THREADS)
+fn csi(@builtin(global_invocation_id) id: vec3u) {
+  let thread = threadOf(id);
+  if (thread >= job.threads) { return; }
+  let pairs = links.rxAntennas * links.txAntennas;
+  let place = split(thread, pairs, frame.ownQuads);
+  let own = ownQuad(place.z);
+  let user = userAt(own.x);
+  let sums = respond(linkOf(place.x, user.member, place.y), 0, own.y);
+  let at = frame.csiAt + (place.x * pairs + place.y) * work.packedColumns + user.offset;
+  writeColumns(at, own.y, user.start, user.width, sums.g - sums.y * (1.0 / f32(grid.fftSize)));
+}

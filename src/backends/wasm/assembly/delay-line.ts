@@ -1,0 +1,236 @@
+// The time-domain filter. Input is taken apart into planes, and then worked through in chunks that stay in cache.
+import { INTERPOLATOR_TAPS, Line, Member, SAMPLE_STREAM, Shift, Tick } from "../../../generated/assembly/records";
+import { entry, fadeMember, linkBytes, links, memberBytes, table } from "./fading";
+import { reserve } from "./heap";
+import { cosine, sine } from "./phase";
+import { gaussian, normalIm, normalRe } from "./random";
+import { addTo, countFrom, minus, plus, productIm, productRe, times, zipHigh, zipLow } from "./simd";
+
+export const line = changetype<Line>(memory.data(offsetof<Line>()));
+/** The most samples in a chunk, and the most knots' intervals. */
+const CHUNK_SAMPLES = 256;
+const CHUNK_INTERVALS = 16;
+/** A chunk's row is its real parts, then its imaginary parts this far on. Vectors may run past the chunk's end. */
+const PART: usize = (CHUNK_SAMPLES + 16) * 4;
+
+let ticks: usize = 0;
+let planes: usize = 0;
+let planeBytes: usize = 0;
+/** Rows of delayed input: [tx, delay] in the downlink, and one user's [tx, tap] in the uplink. */
+let delayed: usize = 0;
+/** One user's gains at the chunk's knots. */
+let knotGains: usize = 0;
+/** One antenna's gains and their changes over an interval, as [tx, tap, gain re, gain im, change re, change im]. */
+let ramps: usize = 0;
+let heard: usize = 0;
+/** In the uplink, a row for each receive antenna. */
+let sums: usize = 0;
+
+export function lineAddress(): usize {
+  return changetype<usize>(line);
+}
+
+// @inline
+function rowAt(rows: usize, index: i32): usize {
+  return rows + 2 * PART * index;
+}
+
+// @inline
+function ticksAt(knot: i32): usize {
+  return ticks + knot * links.clocks * (1 + line.spinning) * offsetof<Tick>();
+}
+
+function interpolate(target: usize, source: usize, weights: usize, count: i32): void {
+  for (let at: usize = 0; at < (count as usize) << 2; at += 64) {
+    let a = f32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let i: usize = 0; i < (INTERPOLATOR_TAPS as usize) << 2; i += 4) {
+      const weight = v128.load32_splat(weights + i);
+      const from = source + at + i;
+      a = plus(a, times(weight, v128.load(from)));
+      b = plus(b, times(weight, v128.load(from, 16)));
+      c = plus(c, times(weight, v128.load(from, 32)));
+      d = plus(d, times(weight, v128.load(from, 48)));
+    }
+    v128.store(target + at, a);
+    v128.store(target + at, b, 16);
+    v128.store(target + at, c, 32);
+    v128.store(target + at, d, 48);
+  }
+}
+
+/** Fills `delayed` from consecutive input channels and delays. `first` counts from the stretch's first output. */
+function delayInputs(firstChannel: i32, firstDelay: i32, delays: i32, first: i32, count: i32): void {
+  for (let row = 0; row < links.txAntennas * delays; row++) {
+    const shift = entry<Shift>(links.delaysAt, firstDelay + (row % delays));
+    for (let part = 0; part < 2; part++) {
+      const target = rowAt(delayed, row) + part * PART;
+      const source =
+        planes + (2 * (firstChannel + row / delays) + part) * planeBytes + ((line.before + first - shift.whole) << 2);
+      if (shift.interpolatorAt < 0) memory.copy(target, source, count << 2);
+      else interpolate(target, source - 2 * INTERPOLATOR_TAPS, table(shift.interpolatorAt), count);
+    }
+  }
+}
+
+/** Multiplies samples by the frequency offset's phasor. `since` is the first one's distance from the tick. */
+function spin(row: usize, count: i32, since: i32, tick: Tick): void {
+  const turnsPerSample = f32x4.splat(tick.radiansPerSample * 0.15915494309189535);
+  const startRe = f32x4.splat(tick.rotationRe);
+  const startIm = f32x4.splat(tick.rotationIm);
+  for (let i = 0; i < count; i += 4) {
+    const turns = times(f32x4.convert_i32x4_s(countFrom(since + i)), turnsPerSample);
+    const phase = i32x4.trunc_sat_f32x4_s(times(minus(turns, f32x4.nearest(turns)), f32x4.splat(4294967296)));
+    const turnRe = productRe(cosine(phase), sine(phase), startRe, startIm);
+    const turnIm = productIm(cosine(phase), sine(phase), startRe, startIm);
+    const re = v128.load(row + (i << 2));
+    const im = v128.load(row + (i << 2), PART);
+    v128.store(row + (i << 2), productRe(re, im, turnRe, turnIm));
+    v128.store(row + (i << 2), productIm(re, im, turnRe, turnIm), PART);
+  }
+}
+
+/** Sums the taps over part of one interval between knots, eight samples at a time. */
+function sumInterval(offset: usize, count: i32, since: i32, firstRow: usize, txStride: usize, taps: i32): void {
+  const step = f32x4.splat(1 / (line.knotSamples as f32));
+  for (let i = 0; i < count; i += 8) {
+    const early = times(f32x4.convert_i32x4_s(countFrom(since + i)), step);
+    const later = times(f32x4.convert_i32x4_s(countFrom(since + i + 4)), step);
+    let re0 = f32x4.splat(0);
+    let im0 = re0;
+    let re1 = re0;
+    let im1 = re0;
+    let ramp = ramps;
+    for (let tx = 0; tx < links.txAntennas; tx++) {
+      let x = firstRow + tx * txStride + offset + (i << 2);
+      for (const end = ramp + (taps << 4); ramp < end; ramp += 16, x += 2 * PART) {
+        let gainRe = plus(v128.load32_splat(ramp), times(v128.load32_splat(ramp, 8), early));
+        let gainIm = plus(v128.load32_splat(ramp, 4), times(v128.load32_splat(ramp, 12), early));
+        re0 = plus(re0, productRe(v128.load(x), v128.load(x, PART), gainRe, gainIm));
+        im0 = plus(im0, productIm(v128.load(x), v128.load(x, PART), gainRe, gainIm));
+        gainRe = plus(v128.load32_splat(ramp), times(v128.load32_splat(ramp, 8), later));
+        gainIm = plus(v128.load32_splat(ramp, 4), times(v128.load32_splat(ramp, 12), later));
+        re1 = plus(re1, productRe(v128.load(x, 16), v128.load(x, PART + 16), gainRe, gainIm));
+        im1 = plus(im1, productIm(v128.load(x, 16), v128.load(x, PART + 16), gainRe, gainIm));
+      }
+    }
+    const target = heard + offset + (i << 2);
+    v128.store(target, re0);
+    v128.store(target, im0, PART);
+    v128.store(target, re1, 16);
+    v128.store(target, im1, PART + 16);
+  }
+}
+
+/** Fills `heard` with what one antenna gets of one user. `start` and `end` count from the stretch's first knot. */
+function hear(member: Member, rx: i32, start: i32, end: i32): void {
+  const firstRow = links.uplink ? delayed : rowAt(delayed, member.firstDelay);
+  const txStride = 2 * PART * (links.uplink ? member.taps : links.delays);
+  const firstKnot = start / line.knotSamples;
+  for (let knot = firstKnot; knot * line.knotSamples < end; knot++) {
+    let ramp = ramps;
+    for (let tx = 0; tx < links.txAntennas; tx++) {
+      const link = knotGains + (knot - firstKnot) * memberBytes() + (rx * links.txAntennas + tx) * linkBytes();
+      for (let gain = link; gain < link + (member.taps << 3); gain += 8, ramp += 16) {
+        store<u64>(ramp, load<u64>(gain));
+        v128.store64_lane(ramp, minus(v128.load64_zero(gain + memberBytes()), v128.load64_zero(gain)), 0, 8);
+      }
+    }
+    const from = max(start, knot * line.knotSamples);
+    const count = min(end, (knot + 1) * line.knotSamples) - from;
+    const since = from - knot * line.knotSamples;
+    const offset = ((from - start) as usize) << 2;
+    sumInterval(offset, count, since, firstRow, txStride, member.taps);
+    if (!line.spinning) continue;
+    spin(
+      heard + offset,
+      count,
+      since,
+      changetype<Tick>(ticksAt(knot) + (links.clocks + member.clock) * offsetof<Tick>()),
+    );
+  }
+}
+
+function addSampleNoise(row: usize, start: i32, count: i32, key0: u32, key1: u32, antenna: i32, deviation: f32): void {
+  const firstLow = i32x4.splat(line.counterLow);
+  for (let i = 0; deviation > 0 && i < count; i += 4) {
+    const low = i32x4.add(firstLow, countFrom(start + i));
+    // A true comparison is -1, so this carries into the high word.
+    const high = i32x4.sub(i32x4.splat(line.counterHigh | (antenna << 24)), i32x4.lt_u(low, firstLow));
+    gaussian(key0, key1 ^ SAMPLE_STREAM, low, high, f32x4.splat(deviation * deviation));
+    addTo(row + (i << 2), normalRe);
+    addTo(row + (i << 2) + PART, normalIm);
+  }
+}
+
+/** Writes one channel of [sample, channel]. */
+function interleave(target: usize, row: usize, count: i32): void {
+  const stride = (line.outputChannels as usize) << 3;
+  for (let i = 0; i < count; i += 4) {
+    const low = zipLow(v128.load(row + (i << 2)), v128.load(row + (i << 2), PART));
+    const high = zipHigh(v128.load(row + (i << 2)), v128.load(row + (i << 2), PART));
+    const at = target + i * stride;
+    v128.store64_lane(at, low, 0);
+    if (i + 1 < count) v128.store64_lane(at + stride, low, 1);
+    if (i + 2 < count) v128.store64_lane(at + 2 * stride, high, 0);
+    if (i + 3 < count) v128.store64_lane(at + 3 * stride, high, 1);
+  }
+}
+
+function filterChunk(start: i32, end: i32, output: usize): void {
+  const count = end - start;
+  const firstKnot = start / line.knotSamples;
+  if (!links.uplink) delayInputs(0, 0, links.delays, start - line.skip, count);
+  for (let index = 0; index < links.members; index++) {
+    const member = entry<Member>(links.membersAt, index);
+    if (links.uplink) delayInputs(index * links.txAntennas, member.firstDelay, member.taps, start - line.skip, count);
+    for (let knot = firstKnot; (knot - 1) * line.knotSamples < end; knot++) {
+      fadeMember(index, ticksAt(knot), knotGains + (knot - firstKnot) * memberBytes(), 0);
+    }
+    for (let rx = 0; rx < links.rxAntennas; rx++) {
+      hear(member, rx, start, end);
+      if (links.uplink) {
+        for (let at: usize = 0; at < (count as usize) << 2; at += 16) {
+          addTo(rowAt(sums, rx) + at, v128.load(heard + at));
+          addTo(rowAt(sums, rx) + at + PART, v128.load(heard + at, PART));
+        }
+      } else {
+        addSampleNoise(heard, start, count, member.key0, member.key1, rx, member.noiseDeviation);
+        interleave(output + ((index * links.rxAntennas + rx) << 3), heard, count);
+      }
+    }
+  }
+  for (let rx = 0; links.uplink && rx < links.rxAntennas; rx++) {
+    addSampleNoise(rowAt(sums, rx), start, count, links.noiseKey0, links.noiseKey1, rx, links.noiseDeviation);
+    interleave(output + (rx << 3), rowAt(sums, rx), count);
+    memory.fill(rowAt(sums, rx), 0, 2 * PART);
+  }
+}
+
+export function filterStretch(ticksAddress: usize, input: usize, output: usize): void {
+  const inputSamples = line.before + line.samples + line.after;
+  ticks = ticksAddress;
+  planeBytes = (inputSamples as usize) << 2;
+  planes = reserve(2 * planeBytes * line.inputChannels);
+  delayed = reserve(2 * PART * links.txAntennas * (links.uplink ? links.tapStride : links.delays));
+  knotGains = reserve((CHUNK_INTERVALS + 1) * memberBytes());
+  ramps = reserve(2 * linkBytes() * links.txAntennas);
+  heard = reserve(2 * PART);
+  sums = reserve(2 * PART * links.rxAntennas);
+  const parts = 2 * line.inputChannels;
+  for (let part = 0; part < parts; part++) {
+    const plane = planes + part * planeBytes;
+    for (let n = 0; n < inputSamples; n++) store<f32>(plane + (n << 2), load<f32>(input + ((n * parts + part) << 2)));
+  }
+  const chunk = min(CHUNK_SAMPLES, CHUNK_INTERVALS * line.knotSamples);
+  for (let start = 0; start < line.skip + line.samples; start += chunk) {
+    const from = max(start, line.skip);
+    filterChunk(
+      from,
+      min(start + chunk, line.skip + line.samples),
+      output + (((from - line.skip) * line.outputChannels) << 3),
+    );
+  }
+}

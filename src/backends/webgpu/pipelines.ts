@@ -1,0 +1,95 @@
+import { RECORDS, SHADERS, type Variant } from "../../generated/shaders.js";
+import { derived } from "../../model/plan.js";
+
+type ShaderFile = keyof typeof SHADERS;
+
+const GRID: ShaderFile[] = ["noise.wgsl", "response.wgsl", "band.wgsl", "residual.wgsl"];
+/** The files of each module, after the records and `common.wgsl`. */
+const MODULES = {
+  fading: ["noise.wgsl", "fading.wgsl"],
+  fft: ["fft.wgsl"],
+  downlink: [...GRID, "downlink.wgsl"],
+  uplink: [...GRID, "uplink.wgsl"],
+  line: ["noise.wgsl", "fading.wgsl", "delay-line.wgsl"],
+} satisfies Record<string, ShaderFile[]>;
+
+/** A module and one of its entry points. */
+export type Kernel = `${keyof typeof MODULES}.${string}`;
+
+/** In the order of their bindings in `common.wgsl`. The first four are read-only. */
+export const STORAGE = ["tables", "quadTables", "batch", "input", "gains", "scratch", "trees", "output"] as const;
+export const UNIFORMS = ["links", "grid", "work", "line", "frame", "step"] as const;
+export type StorageName = (typeof STORAGE)[number];
+
+/** `GPUShaderStage` and its kin are not globals under Dawn. */
+const COMPUTE_STAGE = 4;
+
+/** A device's compiled kernels. Every kernel has the same bindings, so one bind group serves a whole submission. */
+export class Pipelines {
+  readonly bindings: GPUBindGroupLayout;
+  private readonly layout: GPUPipelineLayout;
+  private readonly modules = new Map<
+    string,
+    { module: GPUShaderModule; kernels: Map<string, Promise<GPUComputePipeline>> }
+  >();
+  private readonly byName = new Map<string, Promise<GPUComputePipeline>>();
+
+  constructor(private readonly device: GPUDevice) {
+    const buffers: GPUBufferBindingLayout[] = [
+      ...STORAGE.map((_, i): GPUBufferBindingLayout => ({ type: i < 4 ? "read-only-storage" : "storage" })),
+      ...UNIFORMS.map((name): GPUBufferBindingLayout => ({ type: "uniform", hasDynamicOffset: name === "step" })),
+    ];
+    const entries = buffers.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer }));
+    this.bindings = device.createBindGroupLayout({ entries });
+    this.layout = device.createPipelineLayout({ bindGroupLayouts: [this.bindings] });
+  }
+
+  get(kernel: Kernel, variant: Variant): Promise<GPUComputePipeline> {
+    const name = `${kernel} ${variant.ici} ${variant.residual}`;
+    const pipeline = this.byName.get(name) ?? this.find(kernel, variant);
+    this.byName.set(name, pipeline);
+    return pipeline;
+  }
+
+  /** Variants whose code comes out the same share a module. */
+  private find(kernel: Kernel, variant: Variant): Promise<GPUComputePipeline> {
+    const [label, entryPoint] = kernel.split(".") as [keyof typeof MODULES, string];
+    const files: ShaderFile[] = ["common.wgsl", ...MODULES[label]];
+    const code = [RECORDS, ...files.map((file) => SHADERS[file](variant))].join("\n");
+    const entry = this.modules.get(code) ?? {
+      module: this.device.createShaderModule({ label, code }),
+      kernels: new Map(),
+    };
+    this.modules.set(code, entry);
+    if (!entry.kernels.has(entryPoint))
+      entry.kernels.set(entryPoint, this.compile(entry.module, code, kernel, entryPoint));
+    return entry.kernels.get(entryPoint);
+  }
+
+  private async compile(
+    module: GPUShaderModule,
+    code: string,
+    label: Kernel,
+    entryPoint: string,
+  ): Promise<GPUComputePipeline> {
+    try {
+      return await this.device.createComputePipelineAsync({
+        label,
+        layout: this.layout,
+        compute: { module, entryPoint },
+      });
+    } catch (error) {
+      const { messages } = await module.getCompilationInfo();
+      const lines = code.split("\n");
+      const faults = Array.from(
+        messages,
+        (fault) => `${fault.lineNum}:${fault.linePos} ${fault.message}\n${lines[fault.lineNum - 1]}`,
+      );
+      throw new Error(`Shader ${label} did not compile. ${faults.join("\n") || (error as Error).message}`, {
+        cause: error,
+      });
+    }
+  }
+}
+
+export const pipelinesOf = derived((device: GPUDevice) => new Pipelines(device));

@@ -1,0 +1,103 @@
+import {
+  type FrameRecord,
+  type GridRecord,
+  type LineRecord,
+  type LinksRecord,
+  TILE_QUADS,
+  WORKGROUP_THREADS,
+  type WorkRecord,
+} from "../../generated/records.js";
+import type { Variant } from "../../generated/shaders.js";
+import type { Kernel, StorageName } from "./pipelines.js";
+
+export const COMPLEX_BYTES = 8;
+export const QUAD_BYTES = 32;
+
+/** One dispatch. `threads`, `dataAt` and `size` reach the shader as `job`. */
+export interface Dispatch {
+  readonly kernel: Kernel;
+  readonly workgroups: number;
+  readonly threads: number;
+  readonly dataAt: number;
+  readonly size: number;
+}
+
+export interface Transfer {
+  readonly buffer: StorageName;
+  readonly atBytes: number;
+  readonly values: Float32Array;
+}
+
+/** Everything that one trip to the GPU needs, as data. */
+export interface Submission {
+  readonly variant: Variant;
+  /** Uploaded only when they differ from the last submission's. */
+  readonly tables: Int32Array;
+  readonly quadTables: Float32Array;
+  readonly batch: Int32Array;
+  readonly records: { links: LinksRecord; frame: FrameRecord; grid?: GridRecord; work?: WorkRecord; line?: LineRecord };
+  readonly bytes: WorkingBytes;
+  readonly uploads: readonly Transfer[];
+  readonly dispatches: readonly Dispatch[];
+  readonly downloads: readonly Transfer[];
+}
+
+export type WorkingBytes = Record<"input" | "gains" | "scratch" | "trees" | "output", number>;
+
+export function threadsOf(kernel: Kernel, threads: number, size = 0, dataAt = 0): Dispatch {
+  return { kernel, threads, size, dataAt, workgroups: Math.ceil(threads / WORKGROUP_THREADS) };
+}
+
+/** Moments that one thread of the fading follows. Longer runs share more sums, and shorter ones give more threads. */
+const FADING_RUN = 32;
+
+/** `planes` is 2 with slopes. */
+export function fadingDispatches(links: LinksRecord, mixed: boolean, moments: number, planes: number): Dispatch[] {
+  const taps = links.members * links.rxAntennas * links.txAntennas * links.tapStride;
+  const runs = Math.ceil(moments / FADING_RUN);
+  const factors = mixed ? [0, 1] : [];
+  return [
+    threadsOf("fading.fade", runs * taps, Math.ceil(moments / runs)),
+    ...factors.map((factor) => threadsOf("fading.correlate", planes * moments * taps, factor)),
+  ];
+}
+
+/** Transforms consecutive rows in place, or convolves them with E. */
+export function fftDispatches(
+  kind: "transform" | "convolve",
+  dataAt: number,
+  rows: number,
+  rowQuads: number,
+): Dispatch[] {
+  const quads = rows * rowQuads;
+  const halves: number[] = [];
+  for (let half = rowQuads / 2; half >= TILE_QUADS; half /= 2) halves.push(half);
+  const stages = (kernel: Kernel): Dispatch[] => halves.map((half) => threadsOf(kernel, quads / 2, half, dataAt));
+  const tiles: Dispatch = {
+    kernel: `fft.${kind}Tiles`,
+    workgroups: Math.ceil(quads / TILE_QUADS),
+    threads: 0,
+    dataAt,
+    size: quads,
+  };
+  return [...stages("fft.forwardStage"), tiles, ...(kind === "convolve" ? stages("fft.inverseStage").reverse() : [])];
+}
+
+/** Regroups complex values as quads. */
+export function toQuads(count: number, valueAt: (index: number) => ArrayLike<number>): Float32Array {
+  const quads = new Float32Array(2 * count);
+  for (let i = 0; i < count; i++) {
+    const value = valueAt(i);
+    quads[2 * i - (i % 4)] = value[0];
+    quads[2 * i - (i % 4) + 4] = value[1];
+  }
+  return quads;
+}
+
+/** Entries h to 2 h - 1 are exp(-j pi i / h), for each stage's half length h. They lead `quadTables`. */
+export function twiddleQuads(fftLength: number): Float32Array {
+  return toQuads(fftLength, (index) => {
+    const angle = -Math.PI * (Math.max(index, 1) / 2 ** (31 - Math.clz32(Math.max(index, 1))) - 1);
+    return [Math.cos(angle), Math.sin(angle)];
+  });
+}

@@ -1,0 +1,106 @@
+import { InputError } from "../errors.js";
+import { type LineShape, lineShapeOf } from "../model/delay-line.js";
+import { checkMemory, filterMemoryBytes } from "../model/memory.js";
+import { makePlan, type Plan } from "../model/plan.js";
+import { whole } from "../scenario/check.js";
+import { LIMITS } from "../scenario/limits.js";
+import { type Channel, resolveTimeChannel } from "../scenario/resolve.js";
+import type { Scenario } from "../scenario/types.js";
+import { checkFinite, checkFloats, countRows } from "../stream/arrays.js";
+import { Dispatcher } from "../stream/dispatcher.js";
+import { pipeline } from "../stream/pipeline.js";
+import { Supervised, Supervisor } from "../stream/supervisor.js";
+import type { Filter, FilterOptions } from "../stream/types.js";
+
+/** The state of a filtering run: its place in time, and the input that later outputs still need. */
+class DelayLine extends Supervised implements Filter {
+  readonly sampleRateHz: number;
+  readonly inputChannels: number;
+  readonly outputChannels: number;
+  readonly lookaheadSamples: number;
+  private readonly shape: LineShape;
+  private readonly dispatcher: Dispatcher;
+  /** Input from `shape.before` samples before the next output on. */
+  private history: Float32Array;
+  private flushed = false;
+
+  constructor(
+    private readonly plan: Plan<Channel>,
+    supervisor: Supervisor,
+    private nextSample: number,
+  ) {
+    super(supervisor);
+    this.shape = lineShapeOf(plan.channel);
+    this.sampleRateHz = plan.channel.sampleRateHz;
+    this.inputChannels = this.shape.inputChannels;
+    this.outputChannels = this.shape.outputChannels;
+    this.lookaheadSamples = this.shape.after;
+    this.history = new Float32Array(2 * this.inputChannels * this.shape.before);
+    this.dispatcher = new Dispatcher(supervisor);
+  }
+
+  async process(samples: Float32Array): Promise<Float32Array> {
+    return this.submit(samples);
+  }
+
+  async flush(): Promise<Float32Array> {
+    const rest = this.submit(new Float32Array(2 * this.inputChannels * this.shape.after));
+    this.flushed = true;
+    return rest;
+  }
+
+  async *stream(
+    source: Iterable<Float32Array> | AsyncIterable<Float32Array>,
+  ): AsyncGenerator<Float32Array, void, undefined> {
+    const stages = {
+      depth: () => this.depth,
+      waitMs: () => 0,
+      submit: (samples: Float32Array) => this.submit(samples),
+    };
+    yield* pipeline(source, stages, undefined);
+    const rest = await this.flush();
+    if (rest.length > 0) yield rest;
+  }
+
+  private submit(samples: Float32Array): Promise<Float32Array> {
+    this.supervisor.checkAlive();
+    if (this.flushed) throw new InputError("This filter's input was ended by flush. Create another, with firstSample.");
+    const { plan, history, nextSample: firstSample } = this;
+    const { before, after } = this.shape;
+    const [inputFloats, outputFloats] = [2 * this.inputChannels, 2 * this.outputChannels];
+    const axes = [["channel", this.inputChannels]] as const;
+    checkFloats(samples, "The waveform");
+    const held = history.length / inputFloats - before;
+    const count = Math.max(0, held + countRows(samples, "The waveform", "sample", axes) - after);
+    checkFinite(samples, "The waveform", "sample", firstSample + held, axes);
+    checkMemory(4 * count * outputFloats, `The output of ${count} samples`, "Send fewer samples in each call.");
+
+    const input = new Float32Array(history.length + samples.length);
+    input.set(history);
+    input.set(samples, history.length);
+    const output = new Float32Array(count * outputFloats);
+    this.history = input.subarray(count * inputFloats);
+    this.nextSample += count;
+    const run = this.dispatcher.run({
+      rows: count,
+      maxRows: (backend) => backend.maxSamples(plan),
+      run: (backend, from, to) =>
+        backend.filter({
+          plan,
+          firstSample: firstSample + from,
+          samples: to - from,
+          input: input.subarray(from * inputFloats, (before + to + after) * inputFloats),
+          output: output.subarray(from * outputFloats, to * outputFloats),
+        }),
+    });
+    return this.inOrder([run], output);
+  }
+}
+
+/** Checks a scenario and starts its time-domain delay line. It has the same fading as `createEmulator` gives. */
+export async function createFilter(scenario: Scenario, options: FilterOptions = {}): Promise<Filter> {
+  const channel = resolveTimeChannel(scenario, options);
+  checkMemory(filterMemoryBytes(channel), "This scenario", "Use fewer users, antennas or taps, or shorter delays.");
+  const firstSample = whole(options.firstSample ?? 0, ["firstSample"], 0, LIMITS.sample);
+  return new DelayLine(makePlan(channel), await Supervisor.start(options), firstSample);
+}
