@@ -87,6 +87,7 @@ describe("measured delay profiles", () => {
     ["delay_ns,delay_us,power_db\n0,0,0", /line 1.*could each be/],
     ["delay_ns,power_db\n0,n/a\n5,-3", /line 2.*"n\/a"/],
     ["delay_ns,power_db\n,0\n5,-3", /line 2.*"" is not a number/],
+    ["delay_ns,power_db\n#DIV/0!,0\n5,-3", /line 2.*"#DIV\/0!" is not a number/],
     ["delay_ns,power_db\nx,0\n5,-3", /line 2.*"x" is not a number/],
     ["delay_ns,power_db\n0,0\n-5,-3", /line 3.*negative/],
   ])("%j names its cause", (text, message) => expect(() => parseDelayProfile(text)).toThrow(message));

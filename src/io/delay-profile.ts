@@ -65,7 +65,10 @@ function split(text: string, delimiter: string): Row[] {
 }
 
 const isData = ({ cells }: Row): boolean => cells.filter((cell) => NUMBER.test(cell)).length >= 2;
-const isComment = ({ cells }: Row): boolean => /^(#|%|\/\/)/.test(cells[0]);
+/** A spreadsheet's error, such as #N/A or #DIV/0!, is a bad cell and no comment. */
+const isSheetError = ({ cells }: Row): boolean =>
+  /^#(\p{Lu}[\p{Lu}/0]*[!?]?|#+)$/u.test(cells[0]) && cells.some((cell) => NUMBER.test(cell));
+const isComment = (row: Row): boolean => /^(#|%|\/\/)/.test(row.cells[0]) && !isSheetError(row);
 
 /** Commas come last but for spaces, as they may be decimal commas. */
 function readRows(text: string): Row[] {

@@ -70,8 +70,10 @@ function readJson(text: string): Item {
   const errors: ParseError[] = [];
   const tree = parseTree(text, errors, { allowTrailingComma: true });
   if (tree && errors.length === 0) return fromJson(tree, 0);
-  const words = printParseErrorCode(errors[0].error).replace(/\B[A-Z]/g, " $&");
-  throw new SyntaxFault(`not valid JSON: ${words.toLowerCase()}.`, errors[0].offset);
+  const [{ error, offset, length }] = errors;
+  const words = printParseErrorCode(error).replace(/\B[A-Z]/g, " $&");
+  const place = length > 0 ? show(text.slice(offset, offset + length).replace(/^"(.*)"$/, "$1")) : "the end";
+  throw new SyntaxFault(`not valid JSON: ${words.toLowerCase()} at ${place}.`, offset);
 }
 
 function fromYaml(document: Document): Item {
