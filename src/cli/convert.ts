@@ -8,7 +8,7 @@ import { type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
 import { rowsPerBatch } from "./buffers.js";
 import { type FileOptions, formatsOf, withInputs } from "./file-options.js";
 import type { GridSource } from "./grid-input.js";
-import { formatCount, Progress, warn } from "./messages.js";
+import { counted, Progress, warn } from "./messages.js";
 import type { SharedOptions } from "./options.js";
 import { printResult, provenanceOf, warnIfShort } from "./summary.js";
 import { type WaveformOptions, waveformFloats } from "./waveform-input.js";
@@ -60,7 +60,7 @@ export function converter(command: string, plan: Planner): (path: string, option
         ? `a waveform of shape ${formatShape(shape)} at ${sampleRateHz} Hz`
         : `a grid of shape ${formatShape(shape)}`;
       const fields = { symbols, shape, channels: modem.channels, sampleRateHz };
-      printResult({ lines: [`Wrote ${formatCount(symbols)} symbols as ${what}.`], fields }, options.json, piped);
+      printResult({ lines: [`Wrote ${counted(symbols, "symbol")} as ${what}.`], fields }, options.json, piped);
     });
   };
 }

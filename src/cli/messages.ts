@@ -14,6 +14,11 @@ export function formatCount(count: number): string {
   return Math.round(count).toLocaleString("en-US");
 }
 
+/** `1 channel`, `1,200 channels`. */
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 /** Columns padded to their widest cell. Columns of text go left, and the others right. */
 export function formatTable(rows: readonly (readonly string[])[], textColumns: readonly number[] = []): string {
   const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));

@@ -8,7 +8,7 @@ import { bandName, type GridChannel, resolveScenario } from "../scenario/resolve
 import type { Scenario } from "../scenario/types.js";
 import { createEmulator } from "../stream/emulator.js";
 import { addFileOptions, channelsOption, type Inputs, offsetOption, withInputs } from "./file-options.js";
-import { formatCount, formatTable, Progress, warn } from "./messages.js";
+import { counted, formatTable, Progress, warn } from "./messages.js";
 import {
   backendOption,
   batchOption,
@@ -41,7 +41,7 @@ function builtIn(seed: number | undefined): ScenarioFile {
 function headline({ carrier, direction, users, groups, band, snrDb }: GridChannel): string {
   const profiles = [...new Set(groups.map(({ profile }) => profile.name))].join(", ");
   const noise = snrDb === undefined ? "" : `, SNR ${snrDb} dB`;
-  return `${carrier.preset ?? `FFT ${carrier.fftSize}`} ${direction}, ${formatCount(users)} user${users > 1 ? "s" : ""} (${profiles}), band ${bandName(band, carrier.fftSize)}${noise}.`;
+  return `${carrier.preset ?? `FFT ${carrier.fftSize}`} ${direction}, ${counted(users, "user")} (${profiles}), band ${bandName(band, carrier.fftSize)}${noise}.`;
 }
 
 function userTable(users: readonly UserResult[], qam: number): string[] {

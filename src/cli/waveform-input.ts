@@ -3,7 +3,7 @@ import { formatShape } from "../io/values.js";
 import { Modem, type Side } from "../ofdm/modem.js";
 import type { ResolvedScenario } from "../scenario/resolve.js";
 import type { GridSource } from "./grid-input.js";
-import { formatCount, note, warn } from "./messages.js";
+import { counted, formatCount, note, warn } from "./messages.js";
 
 export interface WaveformOptions {
   channels?: number;
@@ -25,14 +25,14 @@ export function statedChannels(input: Input, flag: number | undefined): number |
   }
   const stated = isVector(input) ? 1 : (shape?.[1] ?? sigmf?.channels);
   if (stated === undefined || flag === undefined || stated === flag) return stated ?? flag;
-  throw input.fault(`it has ${stated} channel(s), but --channels is ${flag}. Leave --channels out.`);
+  throw input.fault(`it has ${counted(stated, "channel")}, but --channels is ${flag}. Leave --channels out.`);
 }
 
 export function wrongChannels(input: Input, found: number, needed: readonly number[], remedy: string): Error {
   const { shape, complex } = input.contents;
   const counts = [...new Set(needed)];
   if (!shape)
-    return input.fault(`it has ${found} channel(s), but the scenario needs ${counts.join(" or ")}. ${remedy}`);
+    return input.fault(`it has ${counted(found, "channel")}, but the scenario needs ${counts.join(" or ")}. ${remedy}`);
   let advice = remedy;
   if (!complex && found === 2) advice = "If its columns are I and Q, save x[:, 0] + 1j * x[:, 1].";
   else if (counts.includes(shape[0])) advice = "It looks transposed: save x.T in NumPy, or x.' in MATLAB.";
@@ -64,7 +64,9 @@ function modemForRaw(
     return samples > 0 && modem.samplesIn(firstSymbol, modem.symbolsIn(firstSymbol, samples)) === samples;
   };
   if (!fits(usual) && fits(whole)) {
-    note(`Reading ${input.name} as the whole grid on ${whole.channels} channel(s), as only that fits its length.`);
+    note(
+      `Reading ${input.name} as the whole grid on ${counted(whole.channels, "channel")}, as only that fits its length.`,
+    );
     return whole;
   }
   const other = `For a recording of the whole grid, pass --channels ${whole.channels}.`;
