@@ -1,19 +1,30 @@
 import type { Scenario } from "../scenario/types.js";
-import { createEmulator } from "../stream/emulator.js";
+import { createEmulator, stageTimes } from "../stream/emulator.js";
 import type { EmulatorOptions, StreamItem } from "../stream/types.js";
 import type { Runner } from "./types.js";
-import { randomGrid } from "./workloads.js";
+import { randomGrid, reallocations, shapeOf } from "./workloads.js";
 
-/** The emulator through its public `stream`. With `reuse`, results go to buffers that come round again. */
-export async function openGrid(scenario: Scenario, options: EmulatorOptions, reuse = false): Promise<Runner> {
+export interface Feed {
+  /** Results go to buffers that come round again. */
+  reuse?: boolean;
+  /** Every item gives every user other columns. */
+  reallocate?: boolean;
+}
+
+/** The emulator through its public `stream`. */
+export async function openGrid(scenario: Scenario, options: EmulatorOptions, feed: Feed = {}): Promise<Runner> {
+  const { txFloats, rxFloats, slotSymbols } = shapeOf(scenario);
+  const schedule = feed.reallocate ? reallocations(scenario) : [undefined];
   const emulator = await createEmulator(scenario, options);
-  const { txFloats, rxFloats } = emulator.layout;
   let tx: Float32Array = new Float32Array();
   let spare: Float32Array[] = [];
+  let sent = 0;
+  const nextScenario = (): Scenario | undefined => schedule[sent++ % schedule.length];
 
   function* source(symbols: number, items: number): Generator<StreamItem> {
     for (let i = 0; i < items; i++) {
-      yield reuse ? { tx, out: spare.pop() ?? new Float32Array(symbols * rxFloats) } : { tx };
+      const out = feed.reuse ? (spare.pop() ?? new Float32Array(symbols * rxFloats)) : undefined;
+      yield { tx, out, scenario: nextScenario() };
     }
   }
 
@@ -23,12 +34,23 @@ export async function openGrid(scenario: Scenario, options: EmulatorOptions, reu
       const startMs = performance.now();
       let done = 0;
       for await (const block of emulator.stream(source(symbols, items))) {
+        if (block.updateError) throw block.updateError;
         done += block.symbols;
-        if (reuse) spare.push(block.rx);
+        if (feed.reuse) spare.push(block.rx);
       }
       return (1000 * done) / (performance.now() - startMs);
     },
-    receive: async (grid) => (await emulator.process(grid)).rx,
+    async receive(grid) {
+      const slotFloats = slotSymbols * txFloats;
+      const slots = Array.from({ length: Math.ceil(grid.length / slotFloats) }, (_, slot) => ({
+        tx: grid.subarray(slot * slotFloats, (slot + 1) * slotFloats),
+        scenario: nextScenario(),
+      }));
+      const rx = new Float32Array((grid.length / txFloats) * rxFloats);
+      for await (const block of emulator.stream(slots)) rx.set(block.rx, block.firstSymbol * rxFloats);
+      return rx;
+    },
+    stageSeconds: () => stageTimes(emulator),
     close: () => emulator.destroy(),
   };
 }

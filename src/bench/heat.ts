@@ -1,14 +1,19 @@
 import type { Scenario } from "../scenario/types.js";
-import { type AccuracyMeter, accuracyMeter } from "./accuracy.js";
+import { measureSerDb } from "./accuracy.js";
 import { calibrate, factorWith, type Round, searchUsers, slotLatency, spreadOf, stageMicroseconds } from "./measure.js";
+import { servesTarget } from "./targets.js";
 import type { BenchmarkRow, Contestant, Runner, WorkloadName } from "./types.js";
 import { type Shape, scenariosOf, shapeOf } from "./workloads.js";
 
 const ROUNDS = 5;
+const MAX_SLOT_SECONDS = 5;
+const SEARCHED: readonly WorkloadName[] = ["cell", "wide", "crowd"];
 
 export interface HeatSettings {
   secondsPerRow: number;
   itemSymbols: number | undefined;
+  /** Only the rows that a target needs, without their latency and users in real time. */
+  targetsOnly: boolean;
   onProgress(step: string): void;
 }
 
@@ -25,9 +30,9 @@ interface Lane {
 async function completeRow(
   workload: WorkloadName,
   { contestant, scenario, shape, runner, round, rounds }: Lane,
-  meter: AccuracyMeter,
-  seconds: number,
+  { secondsPerRow, targetsOnly }: HeatSettings,
 ): Promise<BenchmarkRow> {
+  const seconds = secondsPerRow / ROUNDS;
   const { backend, label, domain } = contestant;
   const symbolsPerSecond = spreadOf(rounds);
   const realTimeFactor = symbolsPerSecond.median / shape.symbolRateHz;
@@ -43,14 +48,16 @@ async function completeRow(
     rounds,
     realTimeFactor,
   };
-  if (workload !== "users" && workload !== "band") {
+  if (!targetsOnly && SEARCHED.includes(workload)) {
     const factorOf = (users: number): Promise<number> => factorWith(contestant, scenario, users, seconds / 2);
     row.realTimeUsers = await searchUsers(shape.users, realTimeFactor, factorOf);
   }
   if (contestant.external) return row;
-  row.slotLatencyMs = await slotLatency(runner, shape, seconds);
+  if (!targetsOnly && shape.slotSymbols / symbolsPerSecond.median <= MAX_SLOT_SECONDS) {
+    row.slotLatencyMs = await slotLatency(runner, shape, seconds);
+  }
   row.stageMicroseconds = await stageMicroseconds(runner, round);
-  row.serDb = await meter(contestant.open);
+  row.serDb = await measureSerDb(contestant, scenario);
   return row;
 }
 
@@ -58,33 +65,33 @@ async function completeRow(
 export async function runHeat(
   workload: WorkloadName,
   contestants: readonly Contestant[],
-  { secondsPerRow, itemSymbols, onProgress }: HeatSettings,
+  settings: HeatSettings,
 ): Promise<BenchmarkRow[]> {
+  const { secondsPerRow, targetsOnly, onProgress } = settings;
   const seconds = secondsPerRow / ROUNDS;
   const lanes: Lane[] = [];
   const runners: Runner[] = [];
   try {
     for (const scenario of scenariosOf(workload)) {
       const shape = shapeOf(scenario);
-      onProgress(`${workload}: warming up with ${shape.users} users, band ${scenario.band}`);
+      const itemSymbols = workload === "slots" ? shape.slotSymbols : settings.itemSymbols;
       for (const contestant of contestants) {
+        if (targetsOnly && !servesTarget({ workload, label: contestant.label, users: shape.users })) continue;
+        onProgress(`${workload}: warming up ${contestant.label} with ${shape.users} users`);
         const runner = await contestant.open(scenario);
         runners.push(runner);
         const round = await calibrate(runner, shape, seconds, itemSymbols);
         lanes.push({ contestant, scenario, shape, runner, round, rounds: [] });
       }
     }
-    for (let turn = 1; turn <= ROUNDS; turn++) {
+    for (let turn = 1; turn <= ROUNDS && lanes.length > 0; turn++) {
       onProgress(`${workload}: round ${turn} of ${ROUNDS}`);
       for (const { runner, round, rounds } of lanes) rounds.push(await runner.run(round.symbols, round.items));
     }
     const rows: BenchmarkRow[] = [];
-    const meters = new Map<Scenario, AccuracyMeter>();
     for (const lane of lanes) {
       onProgress(`${workload}: finishing row ${rows.length + 1} of ${lanes.length} (${lane.contestant.label})`);
-      const meter = meters.get(lane.scenario) ?? (await accuracyMeter(lane.scenario));
-      meters.set(lane.scenario, meter);
-      rows.push(await completeRow(workload, lane, meter, seconds));
+      rows.push(await completeRow(workload, lane, settings));
     }
     return rows;
   } finally {

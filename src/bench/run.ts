@@ -1,8 +1,6 @@
-import { messageOf } from "../errors.js";
+import { findAdapter } from "../backends/webgpu/device.js";
 import { VERSION } from "../generated/version.js";
 import { choice, fields, list, number, whole } from "../scenario/check.js";
-import { createEmulator } from "../stream/emulator.js";
-import type { AdapterSummary } from "../stream/types.js";
 import { ownContestants } from "./contestants.js";
 import { type HeatSettings, runHeat } from "./heat.js";
 import { targetsOf } from "./targets.js";
@@ -23,8 +21,12 @@ function picked<Name extends string>(value: unknown, key: string, names: readonl
   return [...new Set(list(value, [key], 100).map((name, i) => choice(name, [key, i], names)))];
 }
 
-function heatSettings({ secondsPerRow = 2, itemSymbols, onProgress = () => {} }: BenchmarkOptions): HeatSettings {
+function heatSettings(
+  { secondsPerRow = 2, itemSymbols, onProgress = () => {} }: BenchmarkOptions,
+  targetsOnly: boolean,
+): HeatSettings {
   return {
+    targetsOnly,
     secondsPerRow: number(secondsPerRow, ["secondsPerRow"], 0.01, 3600),
     itemSymbols: itemSymbols === undefined ? undefined : whole(itemSymbols, ["itemSymbols"], 1, 100_000),
     onProgress,
@@ -33,27 +35,20 @@ function heatSettings({ secondsPerRow = 2, itemSymbols, onProgress = () => {} }:
 
 const needsGpu = (backend: string): boolean => backend.startsWith("webgpu");
 
-async function tryGpu(): Promise<{ adapter?: AdapterSummary; reason?: string }> {
-  try {
-    const emulator = await createEmulator({ carrier: "wifi-20", users: [{ profile: "awgn" }] }, { backend: "webgpu" });
-    const { adapter } = emulator;
-    emulator.destroy();
-    return { adapter };
-  } catch (error) {
-    return { reason: messageOf(error) };
-  }
-}
-
 /** `runBenchmark`, with other programs beside ours. */
-export async function runAgainst(peers: readonly Contestant[], options: BenchmarkOptions): Promise<BenchmarkReport> {
+export async function runAgainst(
+  peers: readonly Contestant[],
+  options: BenchmarkOptions,
+  targetsOnly = false,
+): Promise<BenchmarkReport> {
   fields(options, [], OPTION_KEYS);
   const workloads = picked(options.workloads, "workloads", WORKLOADS);
   let backends: readonly string[] = picked(options.backends, "backends", BACKENDS);
-  const settings = heatSettings(options);
+  const settings = heatSettings(options, targetsOnly);
   const own = ownContestants(whole(options.threads ?? 1, ["threads"], 1, 256));
 
   const notes: string[] = [];
-  const { adapter, reason } = backends.some(needsGpu) ? await tryGpu() : {};
+  const { adapter, reason } = backends.some(needsGpu) ? await findAdapter() : {};
   if (reason !== undefined) {
     if (options.backends) throw new Error(`WebGPU was asked for, but cannot run. ${reason}`);
     notes.push(`WebGPU was left out. ${reason}`);
@@ -64,6 +59,11 @@ export async function runAgainst(peers: readonly Contestant[], options: Benchmar
   }
 
   const contestants = [...own.filter(({ backend }) => backends.includes(backend)), ...peers];
+  const line = contestants.find(({ backend }) => backend === "webgpu-delay-line");
+  if (line && adapter?.software && !options.backends) {
+    line.workloads = ["cell"];
+    notes.push("webgpu-delay-line runs only cell, as it takes seconds a symbol in software. Name it to run the rest.");
+  }
   const rows: BenchmarkRow[] = [];
   for (const workload of workloads) {
     const entered = contestants.filter((contestant) => contestant.workloads.includes(workload));

@@ -16,20 +16,32 @@ export function target(measure: string, value: number, bound: Bound): Target {
 const RATIOS: [measure: string, WorkloadName, top: RowKey, bottom: RowKey, Bound][] = [
   ["cell: wasm, one thread / native", "cell", ["wasm"], ["native"], { atLeast: 10 }],
   ["wide: wasm, one thread / native", "wide", ["wasm"], ["native"], { atLeast: 0.4 }],
-  ["wide: wasm, one thread, with out / native", "wide", ["wasm, with out"], ["native"], { atLeast: 0.8 }],
+  ["wide: wasm, one thread, with out / native (an aim)", "wide", ["wasm, with out"], ["native"], { atLeast: 0.8 }],
   ["cell: wasm, two threads / one", "cell", ["wasm, 2 threads"], ["wasm"], { atLeast: 1.5 }],
   ["cell: webgpu / native", "cell", ["webgpu"], ["native"], { atLeast: 0.25 }],
   ["cell: webgpu / its own delay line and FFT", "cell", ["webgpu"], ["webgpu-delay-line"], { atLeast: 10 }],
   ["1000 users / 100: time on wasm", "users", ["wasm", 100], ["wasm", 1000], { atMost: 11 }],
   ["1000 users / 100: time on webgpu", "users", ["webgpu", 100], ["webgpu", 1000], { atMost: 11 }],
+  ["cell: reallocating every slot / not, wasm", "slots", ["wasm, reallocating", 100], ["wasm", 100], { atLeast: 0.8 }],
+  ["cell: reallocating every slot / not, webgpu", "slots", ["webgpu, reallocating", 100], ["webgpu", 100], { atLeast: 0.8 }],
+  ["crowd: reallocating every slot / not, wasm", "slots", ["wasm, reallocating", 273], ["wasm", 273], { atLeast: 0.8 }],
+  ["crowd: reallocating every slot / not, webgpu", "slots", ["webgpu, reallocating", 273], ["webgpu", 273], { atLeast: 0.8 }],
 ];
+
+type RowName = Pick<BenchmarkRow, "workload" | "label" | "users">;
+
+function isRow(row: RowName, workload: WorkloadName, [label, users = row.users]: RowKey): boolean {
+  return row.workload === workload && row.label === label && row.users === users;
+}
+
+export function servesTarget(row: RowName): boolean {
+  return RATIOS.some(([, workload, top, bottom]) => isRow(row, workload, top) || isRow(row, workload, bottom));
+}
 
 /** Ratios are taken round by round, between neighbours in time, so that a machine's drift cancels. */
 export function targetsOf(rows: readonly BenchmarkRow[]): Target[] {
   const targets = RATIOS.flatMap(([measure, workload, topKey, bottomKey, bound]): Target[] => {
-    const [top, bottom] = [topKey, bottomKey].map(([label, users]) =>
-      rows.find((row) => row.workload === workload && row.label === label && row.users === (users ?? row.users)),
-    );
+    const [top, bottom] = [topKey, bottomKey].map((key) => rows.find((row) => isRow(row, workload, key)));
     if (!top || !bottom) return [];
     const { median, min, max } = spreadOf(top.rounds.map((rate, round) => rate / bottom.rounds[round]));
     return [{ ...target(measure, median, bound), range: [min, max] }];

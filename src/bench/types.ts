@@ -1,8 +1,8 @@
 import type { Band, Scenario } from "../scenario/types.js";
 import type { AdapterSummary } from "../stream/types.js";
 
-export const WORKLOADS = ["cell", "wide", "crowd", "users", "band"] as const;
-/** `users` and `band` are sweeps around `cell`. */
+export const WORKLOADS = ["cell", "wide", "crowd", "users", "band", "slots"] as const;
+/** `users` and `band` are sweeps around `cell`. `slots` streams `cell` and `crowd` one slot at a time. */
 export type WorkloadName = (typeof WORKLOADS)[number];
 
 export const BACKENDS = ["wasm", "webgpu", "wasm-delay-line", "webgpu-delay-line"] as const;
@@ -41,9 +41,9 @@ export interface BenchmarkRow {
   /** Symbols per second in each round. The rows of one workload take turns, round by round. */
   rounds: number[];
   realTimeFactor: number;
-  /** The most users, each as wide as the workload's, that ran at real time in a search. Not in the sweeps. */
+  /** The most users, each as wide as the workload's, that ran at real time in a search. For `cell`, `wide` and `crowd`. */
   realTimeUsers?: number;
-  /** From call to result, for one slot at a time. With fewer than 100 slots, p99 is the slowest. */
+  /** From call to result, for one slot at a time. With fewer than 100 slots, p99 is the slowest. Absent past 5 s. */
   slotLatencyMs?: { p50: number; p99: number; slots: number };
   /** Against band `full` with `ici`, without noise. Absent for other programs, whose channels are not ours. */
   serDb?: number;
@@ -90,5 +90,7 @@ export interface Contestant {
   workloads: readonly WorkloadName[];
   /** Another program, which tells only its speed. */
   external?: boolean;
+  /** Every item gives every user other columns. */
+  reallocates?: boolean;
   open(scenario: Scenario): Promise<Runner>;
 }

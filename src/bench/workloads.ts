@@ -38,12 +38,38 @@ export function withUsers(scenario: Scenario, users: number): Scenario {
   return { ...scenario, users: layers };
 }
 
+/** A group for each user, as a base station that places them one by one would write it. */
+function ungrouped(scenario: Scenario): Scenario {
+  const { starts, widths } = resolveScenario(scenario);
+  const [group] = scenario.users;
+  const users = starts.map((start, user) => ({ ...group, count: 1, allocation: { start, width: widths[user] } }));
+  return { ...scenario, users };
+}
+
+const SCHEDULE_SLOTS = 20;
+
+/** A cycle of schedules. The users trade allocations, all of them in every slot, so the work stays the same. */
+export function reallocations(scenario: Scenario): Scenario[] {
+  const { users } = scenario;
+  const next = lcg();
+  const places = users.map((_, user) => ({ user, key: next() })).sort((a, b) => a.key - b.key);
+  const rankOf = new Map(places.map(({ user }, rank) => [user, rank]));
+  return Array.from({ length: SCHEDULE_SLOTS }, (_, slot) => ({
+    ...scenario,
+    users: users.map((group, user) => {
+      const other = places[((rankOf.get(user) as number) + slot + 1) % users.length].user;
+      return { ...group, allocation: users[other].allocation };
+    }),
+  }));
+}
+
 const SWEPT_USERS = [1, 10, 100, 1000];
 const SWEPT_BANDS: Band[] = ["none", 0, 4, 16, 64, "full"];
 
 export function scenariosOf(workload: WorkloadName): Scenario[] {
   if (workload === "users") return SWEPT_USERS.map((users) => withUsers(CELL, users));
   if (workload === "band") return SWEPT_BANDS.map((band) => ({ ...CELL, band }));
+  if (workload === "slots") return [CELL, CROWD].map(ungrouped);
   return [{ cell: CELL, wide: WIDE, crowd: CROWD }[workload]];
 }
 
@@ -59,13 +85,19 @@ export function shapeOf(scenario: Scenario): Shape {
   return { ...layoutOf(resolved), symbolRateHz: symbolRateHz(carrier), slotSymbols: carrier.cyclicPrefix.length };
 }
 
+/** Signed 32-bit numbers, the same on every run. */
+function lcg(): () => number {
+  let state = 1;
+  return () => {
+    state = (Math.imul(state, 1_664_525) + 1_013_904_223) | 0;
+    return state;
+  };
+}
+
 /** Unit QPSK, the same on every run. */
 export function randomGrid(floats: number): Float32Array {
   const grid = new Float32Array(floats);
-  let state = 1;
-  for (let i = 0; i < floats; i++) {
-    state = (Math.imul(state, 1_664_525) + 1_013_904_223) | 0;
-    grid[i] = state < 0 ? -Math.SQRT1_2 : Math.SQRT1_2;
-  }
+  const next = lcg();
+  for (let i = 0; i < floats; i++) grid[i] = next() < 0 ? -Math.SQRT1_2 : Math.SQRT1_2;
   return grid;
 }

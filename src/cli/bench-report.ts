@@ -51,11 +51,16 @@ export function formatReport(report: Report): string {
   const { version, machine, rows, memory, targets, notes } = report;
   const table = (titles: string[], cells: string[][], textColumns: number[]): string =>
     cells.length > 0 ? formatTable([titles, ...cells], textColumns) : "";
-  const speeds = rows.map((row) => Object.values(COLUMNS).map((column) => column(row)));
+  const columns = Object.entries(COLUMNS).filter(([, cell]) => rows.some((row) => cell(row) !== "-"));
+  const speeds = rows.map((row) => columns.map(([, cell]) => cell(row)));
   const peaks = memory.map((run) => [run.users, run.symbols, run.peakMegabytes].map(formatCount));
   const parts = [
     `latetap ${version} on ${machine}\nAdapter: ${adapterLine(report)}`,
-    table(Object.keys(COLUMNS), speeds, [0, 1]),
+    table(
+      columns.map(([title]) => title),
+      speeds,
+      [0, 1],
+    ),
     rows.length > 0 ? KEY : "",
     table(
       ["workload", "backend", "users", "band", "GPU stages, microseconds per symbol"],

@@ -21,6 +21,7 @@ const MEMORY_SYMBOLS = 5600;
 interface Options {
   workload?: (typeof ALL_WORKLOADS)[number][];
   backend?: typeof ALL_BACKENDS;
+  targets?: boolean;
   seconds?: number;
   threads?: number;
   batch?: number;
@@ -36,13 +37,13 @@ function someOf<Name extends string>(names: readonly Name[]): (text: string, bef
 
 /** A peer that was asked for must build. Any other is left out with a note. */
 async function buildPeers(
-  asked: Options["backend"],
+  { backend: asked, targets }: Options,
   workloads: readonly WorkloadName[],
   folder: string,
   notes: string[],
 ): Promise<Contestant[]> {
   const peers: Contestant[] = [];
-  for (const name of PEER_NAMES) {
+  for (const name of targets ? (["native"] as const) : PEER_NAMES) {
     if (asked?.includes(name) === false || !PEERS[name].workloads.some((own) => workloads.includes(own))) continue;
     try {
       peers.push(await buildPeer(name, folder));
@@ -59,14 +60,18 @@ async function measure(options: Options, folder: string): Promise<Report> {
   const { workload = ALL_WORKLOADS, backend } = options;
   const workloads = WORKLOADS.filter((name) => workload.includes(name));
   const notes: string[] = [];
-  const report = await runAgainst(await buildPeers(backend, workloads, folder, notes), {
-    workloads,
-    backends: backend && BACKENDS.filter((name) => backend.includes(name)),
-    secondsPerRow: options.seconds,
-    threads: options.threads,
-    itemSymbols: options.batch,
-    onProgress: note,
-  });
+  const report = await runAgainst(
+    await buildPeers(options, workloads, folder, notes),
+    {
+      workloads,
+      backends: backend && BACKENDS.filter((name) => backend.includes(name)),
+      secondsPerRow: options.seconds,
+      threads: options.threads,
+      itemSymbols: options.batch,
+      onProgress: note,
+    },
+    options.targets,
+  );
   const machine = `${cpus()[0]?.model.trim() ?? "an unknown CPU"}, ${availableParallelism()} threads, Node ${process.version}`;
   const whole: Report = { machine, ...report, memory: [], notes: [...report.notes, ...notes] };
   if (!workload.includes("memory")) return whole;
@@ -109,6 +114,7 @@ export function register(program: Command): void {
     .description("measure the backends and the time-domain baselines side by side")
     .option("--workload <names>", `any of ${ALL_WORKLOADS.join(", ")} (default: all)`, someOf(ALL_WORKLOADS))
     .option("--backend <names>", `any of ${ALL_BACKENDS.join(", ")} (default: all that can run)`, someOf(ALL_BACKENDS))
+    .option("--targets", "only the rows that the speed targets need, without latency and live users")
     .option("--seconds <time>", "time spent on each row's throughput (default 2)", realNumber(0.01, 3600))
     .option("--threads <count>", "adds wasm rows with this many threads, beside one and two", wholeNumber(1, 256))
     .option("--batch <symbols>", "symbols in each stream item (default: up to 280)", wholeNumber(1, 100_000))
