@@ -8,6 +8,7 @@ import { type Channel, resolveTimeChannel } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
 import { checkFinite, checkFloats, countRows } from "../stream/arrays.js";
 import { Dispatcher } from "../stream/dispatcher.js";
+import { checkOptions } from "../stream/options.js";
 import { pipeline } from "../stream/pipeline.js";
 import { Supervised, Supervisor } from "../stream/supervisor.js";
 import type { Filter, FilterOptions } from "../stream/types.js";
@@ -99,6 +100,7 @@ class DelayLine extends Supervised implements Filter {
 
 /** Checks a scenario and starts its time-domain delay line. It has the same fading as `createEmulator` gives. */
 export async function createFilter(scenario: Scenario, options: FilterOptions = {}): Promise<Filter> {
+  checkOptions(options, "createFilter");
   const channel = resolveTimeChannel(scenario, options);
   checkMemory(filterMemoryBytes(channel), "This scenario", "Use fewer users, antennas or taps, or shorter delays.");
   const firstSample = whole(options.firstSample ?? 0, ["firstSample"], 0, LIMITS.sample);

@@ -10,6 +10,7 @@ import { type GridChannel, type ResolvedScenario, resolveScenario } from "../sce
 import type { Scenario } from "../scenario/types.js";
 import { Dispatcher } from "./dispatcher.js";
 import { handOver, type LastSymbol } from "./handover.js";
+import { checkOptions } from "./options.js";
 import { Pacer } from "./pacer.js";
 import { checkRequest } from "./request.js";
 import { sliceBatch } from "./slice.js";
@@ -86,15 +87,14 @@ class Scheduler extends Supervised implements Emulator {
   }
 
   async process(tx: Float32Array, options: ProcessOptions = {}): Promise<Block> {
+    checkOptions(options, "process");
     return this.submit(tx, options);
   }
 
-  stream(
-    source: StreamSource,
-    { realtime = false, signal }: StreamOptions = {},
-  ): AsyncGenerator<Block, void, undefined> {
-    this.pacer = new Pacer(realtime);
-    return streamBlocks(this, source, this.pacer, signal);
+  stream(source: StreamSource, options: StreamOptions = {}): AsyncGenerator<Block, void, undefined> {
+    checkOptions(options, "stream");
+    this.pacer = new Pacer(options.realtime ?? false);
+    return streamBlocks(this, source, this.pacer, options.signal);
   }
 
   update(scenario: Scenario): void {
@@ -166,6 +166,7 @@ export function stageTimes(emulator: Emulator): Record<string, number> | undefin
 
 /** Checks a scenario and starts a backend for it. `docs/library.md` has the guide. */
 export async function createEmulator(scenario: Scenario, options: EmulatorOptions = {}): Promise<Emulator> {
+  checkOptions(options, "createEmulator");
   const resolved = resolveWithin(scenario);
   const firstSymbol = whole(options.firstSymbol ?? 0, ["firstSymbol"], 0, LIMITS.symbol);
   const batchSymbols = whole(options.batchSymbols ?? LIMITS.symbol, ["batchSymbols"], 1, LIMITS.symbol);

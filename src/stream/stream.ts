@@ -1,6 +1,7 @@
 import { InputError, show } from "../errors.js";
 import { isRecord } from "../scenario/check.js";
 import { checkFloats, overlap } from "./arrays.js";
+import { checkOptions } from "./options.js";
 import type { Pacer } from "./pacer.js";
 import { pipeline } from "./pipeline.js";
 import type { Block, Emulator, StreamItem, StreamSource } from "./types.js";
@@ -33,6 +34,7 @@ class ArrayPool {
 
 function asItem(item: Float32Array | StreamItem): StreamItem {
   const entry = isRecord(item) ? (item as StreamItem) : { tx: item as Float32Array };
+  checkOptions(entry, "a stream item");
   checkFloats(entry.tx, "A stream item's tx");
   return entry;
 }

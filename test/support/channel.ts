@@ -1,3 +1,4 @@
+import { onTestFinished } from "vitest";
 import { createEmulator, type EmulatorOptions, type ProcessOptions, type Scenario } from "../../src/index.js";
 import { loadGpu } from "../../src/platform/gpu.js";
 import type { BackendOptions } from "../../src/stream/types.js";
@@ -19,6 +20,19 @@ export async function newDevice() {
   const adapter = await (await loadGpu(false)).requestAdapter();
   if (!adapter) throw new Error("No WebGPU adapter was found.");
   return adapter.requestDevice();
+}
+
+/** An emulator that lasts until the test ends. */
+export async function open(scenario: Scenario, options: EmulatorOptions) {
+  const emulator = await createEmulator(scenario, await onSharedDevice(options));
+  onTestFinished(() => emulator.destroy());
+  return emulator;
+}
+
+export async function collect<Item>(items: AsyncIterable<Item>) {
+  const all: Item[] = [];
+  for await (const item of items) all.push(item);
+  return all;
 }
 
 /** One call on a fresh emulator. Input is seeded unless given. */

@@ -51,7 +51,8 @@ export function methodCosts(tables: Tables, users: readonly UserRecord[]): Recor
     outputs += userAntennas * (uplink ? reachHigh - reachLow : width);
   }
   const byUser = pairs * (ownTaps + ownLate + reached);
-  if (grid.band < 1 || convolutions === 0) return { band: byUser, fft: Infinity, taps: Infinity };
+  // Tails cost too little to count, but may need a convolution when no other user does.
+  if (grid.band < 1 || grid.slots + downlinkIci === 0) return { band: byUser, fft: Infinity, taps: Infinity };
 
   const row = convolutionCosts(tables, grid.span);
   const sharedRows = baseAntennas * (grid.slots + downlinkIci * links.delays);
