@@ -20,6 +20,7 @@ describe("scenarios as people save them", () => {
     ["flow-style YAML", "{ carrier: lte-5, snrDb: 2e1, users: [{ profile: EVA, dopplerHz: 70 }] }"],
     ["other letter cases", "CARRIER: lte-5\nsnr_db: 20\nUsers:\n  - Profile: EVA\n    doppler-hz: 70\n"],
     ["no-break spaces", YAML.replaceAll(" ", "\u00a0")],
+    ["a Markdown fence", `\`\`\`yaml\n${YAML}\`\`\`\n`],
     ["an empty value", `${YAML}seed:\n`],
   ])("%s", (_, text) => expect(parseScenario(text)).toEqual(SCENARIO));
 
@@ -36,6 +37,9 @@ describe("scenarios as people save them", () => {
     [YAML.replace("dopplerHz", "doplerHz"), /^line 5: users\[0\]\.doplerHz.*"dopplerHz"/],
     [JSON_TEXT.replace("EVA", "COST259-HX"), /^line 6.*"COST259-HTx"/],
     [YAML.replace("snrDb: 20", "SNR_DB: high"), /^line 2.*"high"/],
+    [JSON_TEXT.replace("20", '"20"'), /^line 3.*"20".*Remove the quotes/],
+    [`${YAML}ici: "true"`, /^line 6.*Remove the quotes/],
+    [YAML.replace("20", "20,5"), /^line 2.*"20,5".*decimal point/],
     [`${YAML}snrDb: 3`, /^line 6.*twice/],
     [`${YAML}SNRDB: 3`, /^line 6.*twice/],
     [JSON_TEXT.replace("20,", "20"), /^line 4.*comma expected/],

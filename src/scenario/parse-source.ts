@@ -144,8 +144,8 @@ function readEither(text: string): Item {
   }
 }
 
-/** The offset of the deepest part of a path that was written. */
-function offsetOf(root: Item, path: FieldPath): number | undefined {
+/** The deepest part of a path that was written. */
+function itemAt(root: Item, path: FieldPath): Item | undefined {
   let item = root;
   for (const part of path) {
     const children = item.children ?? new Map<string, Item>();
@@ -155,7 +155,14 @@ function offsetOf(root: Item, path: FieldPath): number | undefined {
     if (!child) break;
     item = child;
   }
-  return item === root ? undefined : item.offset;
+  return item === root ? undefined : item;
+}
+
+/** Why a value that reads as a number or a switch was taken as text. */
+function hintFor({ value }: Item, message: string): string {
+  if (typeof value !== "string" || !/Use (a number|a whole number|true or false)/.test(message)) return "";
+  if (/^(true|false|[+-]?(\d+|\d*\.\d+)(e[+-]?\d+)?)$/i.test(value)) return " Remove the quotes.";
+  return /^[+-]?\d+,\d+$/.test(value) ? " Use a decimal point and no thousands separator." : "";
 }
 
 export function parseSource(input: string | Uint8Array): ScenarioSource {
@@ -179,8 +186,11 @@ export function parseSource(input: string | Uint8Array): ScenarioSource {
   return {
     value: root.value,
     locate(error) {
-      const offset = error instanceof InputError && error.path ? offsetOf(root, error.path) : undefined;
-      return offset === undefined ? error : placed(error, `line ${lineAt(text, offset)}`);
+      if (!(error instanceof InputError)) return error;
+      const item = error.path && itemAt(root, error.path);
+      if (!item) return error;
+      error.message += hintFor(item, error.message);
+      return placed(error, `line ${lineAt(text, item.offset)}`);
     },
   };
 }

@@ -23,7 +23,9 @@ function decodeBytes(bytes: Uint8Array): string {
 export function decodeText(input: string | Uint8Array): string {
   const text = typeof input === "string" ? input : decodeBytes(input);
   if (text.includes("\0")) throw new InputError("this is binary data, not text. Save it as UTF-8 or UTF-16 text.");
-  return text.replace(/^\uFEFF+/, "").replace(/\r\r?\n?/g, "\n");
+  const plain = text.replace(/^\uFEFF+/, "").replace(/\r\r?\n?/g, "\n");
+  // Text copied from Markdown may still have its fence. The lines stay, so that their numbers do.
+  return plain.trimStart().startsWith("```") ? plain.replace(/^```\w* *$/gm, "") : plain;
 }
 
 /** The line, from 1, that holds a character. */
