@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { linkSync, lstatSync, readdirSync, symlinkSync } from "node:fs";
+import { open, writeFile } from "node:fs/promises";
 import { describe, expect, test, vi } from "vitest";
 import { sigmfMeta } from "./support/containers.js";
 import { bytesOf, MAIN, npyBytes, workspace } from "./support/files.js";
@@ -125,6 +126,16 @@ describe.skipIf(process.platform === "win32")("in mid-run", () => {
     await once(child.stdout, "close");
     child.stdin.write(symbol);
     expect(await ended).toEqual({ status: 0, signal: null, stderr: expect.not.stringMatching(/error|EPIPE/i) });
+  });
+
+  test("a program may open both named pipes before it sends anything, as GNU Radio does", async () => {
+    expect(spawnSync("mkfifo", [path("tx.fifo"), path("rx.fifo")]).status).toBe(0);
+    const { ended } = start("filter good.json -i tx.fifo -o rx.fifo");
+    const receiver = await open(path("rx.fifo"), "r");
+    await writeFile(path("tx.fifo"), bytesOf(grid));
+    expect(await receiver.readFile()).toHaveLength(grid.byteLength);
+    await receiver.close();
+    expect(await ended).toMatchObject({ status: 0 });
   });
 
   test("--symbols ends the run though the pipe stays open", async () => {

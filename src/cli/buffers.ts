@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { checkMemory } from "../model/memory.js";
 import type { BackendName } from "../stream/types.js";
 
@@ -12,6 +13,11 @@ export function rowsPerBatch(rowFloats: number, asked?: number, backend?: Backen
   const usual = backend === "webgpu" ? GPU_BATCH_BYTES : BATCH_BYTES;
   const fitting = Math.floor((asked === undefined ? usual : LARGEST_BATCH_BYTES) / (4 * rowFloats));
   return Math.max(1, Math.min(asked ?? Infinity, fitting));
+}
+
+/** V8 doubles its young heap now and then as a run goes on, by 24 MB in all. Streaming gains nothing from that. */
+export function holdHeapSize(): void {
+  setFlagsFromString("--semi-space-growth-factor=1");
 }
 
 /** Buffers for batches in flight, which come back in the order they went out. Memory then stays flat. */

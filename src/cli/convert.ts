@@ -38,7 +38,7 @@ export function converter(command: string, plan: Planner): (path: string, option
   return async (path, options) => {
     const file = await readScenarioFile(path);
     const resolved = file.check(resolveScenario);
-    await withInputs(file.paths, async (inputs) => {
+    await withInputs(file.paths, options, async (inputs) => {
       const formats = formatsOf(options);
       const conversion = await plan(await inputs.open(options.input, formats.input), resolved, options);
       const { modem, grid, isWaveform, rowShape, rowsFor } = conversion;

@@ -2,7 +2,9 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../errors.js";
 import { FORMAT_NAMES, type Format, formatOfPath, parseFormat, splitMember } from "../io/format.js";
 import { Input } from "../io/input.js";
+import { admitReader } from "../io/named-pipe.js";
 import { LIMITS } from "../scenario/limits.js";
+import { holdHeapSize } from "./buffers.js";
 import { warn } from "./messages.js";
 import { oneOf, wholeNumber } from "./options.js";
 
@@ -84,11 +86,18 @@ export class Inputs {
   }
 }
 
-export async function withInputs<T>(scenarioPaths: readonly string[], job: (inputs: Inputs) => Promise<T>): Promise<T> {
+export async function withInputs<T>(
+  scenarioPaths: readonly string[],
+  { output }: FileOptions,
+  job: (inputs: Inputs) => Promise<T>,
+): Promise<T> {
+  holdHeapSize();
   const inputs = new Inputs(scenarioPaths);
+  const releaseReader = admitReader(output);
   try {
     return await job(inputs);
   } finally {
+    releaseReader();
     inputs.close();
   }
 }

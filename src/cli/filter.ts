@@ -179,6 +179,6 @@ export function register(program: Command): void {
     .addOption(jsonOption())
     .action(async (path: string, options: FilterCommandOptions) => {
       const file = await readScenarioFile(path, options);
-      await withInputs(file.paths, (inputs) => run(file, inputs, options));
+      await withInputs(file.paths, options, (inputs) => run(file, inputs, options));
     });
 }

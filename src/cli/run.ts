@@ -130,6 +130,6 @@ export function register(program: Command): void {
     .addOption(jsonOption())
     .action(async (path: string | undefined, options: RunOptions) => {
       const file = path === undefined ? builtIn(options.seed) : await readScenarioFile(path, options);
-      await withInputs(file.paths, (inputs) => run(file, inputs, options));
+      await withInputs(file.paths, options, (inputs) => run(file, inputs, options));
     });
 }
