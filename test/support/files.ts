@@ -10,7 +10,7 @@ import { concat } from "./signals.js";
 export const ROOT = resolve(import.meta.dirname, "../..");
 export const MAIN = join(ROOT, "dist/cli/main.js");
 
-const PYTHON = ["python3", "/usr/bin/python3"].find(
+export const PYTHON = ["python3", "/usr/bin/python3"].find(
   (command) => spawnSync(command, ["-c", "import numpy, scipy"]).status === 0,
 );
 /** For `skipIf`. With CI=true nothing is skipped, so missing NumPy or SciPy fails. */
