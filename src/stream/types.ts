@@ -1,7 +1,11 @@
-/// <reference types="@webgpu/types" preserve="true" />
 import type { InputError } from "../errors.js";
 import type { Layout } from "../model/layout.js";
 import type { Scenario } from "../scenario/types.js";
+
+declare global {
+  /** Merges with the WebGPU types that the user has. Importing `@webgpu/types` would clash with TypeScript's own. */
+  interface GPUDevice {}
+}
 
 export type BackendName = "webgpu" | "wasm" | "reference";
 
