@@ -65,6 +65,19 @@ test("a live pipe gets samples as they come, shows progress, and ends with its i
   expect(await ended).toMatchObject({ status: 0, stderr: expect.stringMatching(/real-time factor/) });
 });
 
+test.skipIf(process.platform !== "linux")("memory does not grow with the input", async () => {
+  const { child, ended } = start("filter wire.json -i - -o /dev/null --sample-rate 1e6");
+  const peakAfter = async (megabytes: number) => {
+    const megabyte = Buffer.alloc(1e6);
+    for (let i = 0; i < megabytes; i++) await new Promise((sent) => child.stdin.write(megabyte, sent));
+    return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))?.[1]) / 1000;
+  };
+  const [early, late] = [await peakAfter(100), await peakAfter(400)];
+  child.stdin.end();
+  expect(await ended).toMatchObject({ status: 0 });
+  expect(late - early).toBeLessThan(40);
+});
+
 describe("bad input", () => {
   write("lte.json", { carrier: "lte-1.4", users: [{ profile: "EVA" }] });
   write("rate.sigmf-data", wave);

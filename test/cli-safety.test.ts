@@ -42,6 +42,7 @@ test.each([
   ["far.json -i grid.npy", /138 samples is past 137/],
   ["billion.json", /count: 1000000000/],
   ["vast.json", /GiB, over the limit/],
+  ["grid.npy", /a scenario goes here.*-i grid\.npy/],
   ["gone.json", /gone\.json.*no such file/],
   ["good.json -i gone.npy", /gone\.npy.*no such file/],
   ["good.json -i narrow.npy", /\(24, 60\).*\(symbols, 72\)/],

@@ -2,23 +2,23 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { floatsOf, MAIN, noNumpy, PYTHON, ROOT, workspace } from "./support/files.js";
+import { floatsOf, MAIN, noNumpy, PYTHON, pythonWith, ROOT, workspace } from "./support/files.js";
 import { seeded, serDb } from "./support/signals.js";
 
 const { folder, ok, write, read, npy, python } = workspace();
 const PAGE = readFileSync(join(ROOT, "docs/recipes.md"), "utf8");
-const noGnuRadio = !PYTHON || spawnSync(PYTHON, ["-c", "import gnuradio.blocks"]).status !== 0;
+const GNU_RADIO = pythonWith("gnuradio.blocks");
 write("latetap", `#!/bin/sh\nexec "${process.execPath}" "${MAIN}" "$@"\n`);
 
 /** Runs the first `count` code blocks under a heading as one script, and gives what it prints. */
-function runRecipe(heading: string, count = Infinity) {
+function runRecipe(heading: string, { count = Infinity, interpreter = PYTHON } = {}) {
   const section = PAGE.split("\n## ").find((text) => text.startsWith(heading)) ?? "";
   const steps = [...section.matchAll(/```(sh|python)\n(.*?)```/gs)]
     .slice(0, count)
-    .map(([, language, code]) => (language === "sh" ? code : `${PYTHON} - <<'END'\n${code}END`));
+    .map(([, language, code]) => (language === "sh" ? code : `${interpreter} - <<'END'\n${code}END`));
   expect(steps).not.toEqual([]);
   const script = ['chmod +x latetap; PATH="$PWD:$PATH"', ...steps, "wait"].join("\n");
-  const options = { cwd: folder, encoding: "utf8", timeout: 200_000 } as const;
+  const options = { cwd: folder, encoding: "utf8", timeout: 100_000 } as const;
   const { status, stdout, stderr } = spawnSync("sh", ["-ec", script], options);
   expect(status, stderr).toBe(0);
   return stdout;
@@ -50,12 +50,12 @@ print(20 * np.log10(np.linalg.norm(plain) / np.linalg.norm(rx - plain)))`);
   write("capture.cfile", capture);
 
   test("a GNU Radio file", () => {
-    runRecipe("A GNU Radio", 1);
+    runRecipe("A GNU Radio", { count: 1 });
     expect(read("faded.cfile")).toHaveLength(capture.byteLength);
   });
 
-  test.skipIf(noGnuRadio)("a GNU Radio flowgraph gets through pipes what a file gets", () => {
-    runRecipe("A GNU Radio");
+  test.skipIf(!GNU_RADIO)("a GNU Radio flowgraph gets through pipes what a file gets", () => {
+    runRecipe("A GNU Radio", { interpreter: GNU_RADIO });
     expect(serDb(npy("received.npy").values, floatsOf(read("faded.cfile")))).toBeGreaterThan(100);
   });
 

@@ -6,6 +6,7 @@ import { MAX_SCENARIO_BYTES, parseSource, type ScenarioSource } from "../scenari
 import { resolveScenario } from "../scenario/resolve.js";
 import { placed } from "../scenario/text.js";
 import type { CustomProfile, Scenario } from "../scenario/types.js";
+import { formatOfPath } from "./format.js";
 import { readSmallFile } from "./small-file.js";
 
 /** A scenario that is read but not yet checked. */
@@ -37,6 +38,9 @@ async function inlineProfiles(scenario: unknown, folder: string): Promise<string
 
 /** `seed` replaces the file's own. `-` is stdin. */
 export async function readScenarioFile(path: string, { seed }: { seed?: number } = {}): Promise<ScenarioFile> {
+  if (formatOfPath(path)) {
+    throw new InputError(`${path} holds samples, but a scenario goes here. Name a YAML or JSON file, then -i ${path}.`);
+  }
   const bytes = await readSmallFile(path, MAX_SCENARIO_BYTES, "a scenario");
   let source: ScenarioSource | undefined;
   const located = (error: unknown): unknown => placed(source ? source.locate(error) : error, path);

@@ -10,9 +10,10 @@ import { concat } from "./signals.js";
 export const ROOT = resolve(import.meta.dirname, "../..");
 export const MAIN = join(ROOT, "dist/cli/main.js");
 
-export const PYTHON = ["python3", "/usr/bin/python3"].find(
-  (command) => spawnSync(command, ["-c", "import numpy, scipy"]).status === 0,
-);
+/** The Python on the path or the system's, whichever can import those modules. */
+export const pythonWith = (modules: string) =>
+  ["python3", "/usr/bin/python3"].find((command) => spawnSync(command, ["-c", `import ${modules}`]).status === 0);
+export const PYTHON = pythonWith("numpy, scipy");
 /** For `skipIf`. With CI=true nothing is skipped, so missing NumPy or SciPy fails. */
 export const noNumpy = process.env.CI !== "true" && !PYTHON;
 
