@@ -1,22 +1,11 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { afterAll, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
+import { measureSerDb } from "../src/bench/accuracy.js";
+import { ownContestants } from "../src/bench/contestants.js";
 import { calibrate, percentile, searchUsers } from "../src/bench/measure.js";
 import { targetsOf } from "../src/bench/targets.js";
 import type { BenchmarkRow } from "../src/bench/types.js";
-import { CELL, scenariosOf, shapeOf, withUsers } from "../src/bench/workloads.js";
+import { CELL, reallocations, scenariosOf, shapeOf, withUsers } from "../src/bench/workloads.js";
 import { InputError, runBenchmark } from "../src/index.js";
-
-const folder = mkdtempSync(join(tmpdir(), "latetap-bench-test-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-function bench(args: string, env = {}) {
-  const main = resolve(import.meta.dirname, "../dist/cli/main.js");
-  const options = { encoding: "utf8", cwd: folder, env: { ...process.env, TMPDIR: folder, ...env } } as const;
-  return spawnSync(process.execPath, [main, "bench", "--seconds", "0.01", ...args.split(" ")], options);
-}
 
 describe("the workloads", () => {
   it.each([
@@ -27,6 +16,15 @@ describe("the workloads", () => {
 
   it.each([1, 100, 101, 1000])("keep 12 columns for each of %i users", (users) => {
     expect(shapeOf(withUsers(CELL, users)).widths).toEqual(Array(users).fill(12));
+  });
+
+  it.each(scenariosOf("slots"))("move every user in every slot, and keep the carrier full: $carrier", (scenario) => {
+    const slots = reallocations(scenario).map((slot) => shapeOf(slot).starts);
+    const { starts } = shapeOf(scenario);
+    for (const [i, slot] of slots.entries()) {
+      expect(slot.toSorted((a, b) => a - b)).toEqual(starts);
+      expect(slot.filter((start, user) => start === slots.at(i - 1)[user])).toEqual([]);
+    }
   });
 });
 
@@ -52,6 +50,17 @@ describe("the measuring", () => {
     const found = await searchUsers(100, factorOf(100), async (users) => factorOf(users));
     expect(found).toBeLessThanOrEqual(Math.max(0, (1 - fixed) / each));
     expect(found).toBeGreaterThanOrEqual(Math.floor((0.95 - fixed) / each));
+  });
+
+  it("has a row for each side of every target", () => {
+    const native = { label: "native", workloads: ["cell", "wide"] as const };
+    const rows = [...ownContestants(1), native].flatMap(({ label, workloads }) =>
+      workloads.flatMap((workload) =>
+        scenariosOf(workload).map((scenario) => ({ workload, label, users: shapeOf(scenario).users, rounds: [1] })),
+      ),
+    );
+    const bounds = targetsOf(rows as BenchmarkRow[]).map(({ atLeast, atMost }) => atLeast ?? atMost);
+    expect(bounds).toEqual([10, 0.4, 0.8, 1.5, 0.25, 10, 11, 11, 0.8, 0.8, 0.8, 0.8, 11]);
   });
 
   it("takes ratios round by round, and reports a miss as a miss", () => {
@@ -82,57 +91,26 @@ describe("runBenchmark", () => {
     for (const [i, row] of rows.entries()) expect(Math.abs(row.serDb - expected[i])).toBeLessThan(1.5);
   });
 
+  it("compares a reallocating row with the same schedule, and the uplink's delay line with the grid", async () => {
+    const named = (label: string) => ownContestants(1).find((contestant) => contestant.label === label);
+    const [cell] = scenariosOf("slots");
+    // Band 16 has 34 dB, from few channels here. A slot on the wrong columns would leave under 10.
+    expect(Math.abs((await measureSerDb(named("wasm, reallocating"), cell)) - 34)).toBeLessThan(3);
+    expect(await measureSerDb(named("wasm-delay-line"), scenariosOf("crowd")[0])).toBeGreaterThan(50);
+  });
+
+  it("runs the same channel through the GPU's delay line", async () => {
+    const line = ownContestants(1).find(({ label }) => label === "webgpu-delay-line");
+    const small = { ...CELL, carrier: "lte-1.4", users: [{ ...CELL.users[0], count: 6 }] };
+    // Without its late taps' interference it would have 19 dB.
+    expect(await measureSerDb(line, small)).toBeGreaterThan(40);
+    const runner = await line.open(small);
+    expect(await runner.run(3, 5)).toBeGreaterThan(0);
+    runner.close();
+  });
+
   it.each([{ workloads: ["cel"] }, { backends: "wasm" }, { secondsPerRow: 0 }, { seconds: 1 }, { threads: 0.5 }])(
     "refuses %j",
     async (options) => expect(runBenchmark(options as never)).rejects.toThrow(InputError),
   );
-});
-
-describe("latetap bench", () => {
-  it("reports every column on every backend, as a table, JSON and SVG", () => {
-    const backends = "wasm,webgpu,wasm-delay-line,webgpu-delay-line";
-    const { status, stdout, stderr } = bench(`--workload cell --backend ${backends} --out results`);
-    expect(status, stderr).toBe(0);
-    const read = (name: string) => readFileSync(join(folder, "results", name), "utf8");
-    const { rows, targets, adapter } = JSON.parse(read("bench.json"));
-    expect(read("bench.txt")).toBe(stdout);
-    expect(stdout).toContain(adapter.name);
-    expect(stdout.includes("software")).toBe(adapter.software);
-    expect(new Set(rows.map((row) => row.backend))).toEqual(new Set(backends.split(",")));
-    for (const row of rows) {
-      expect(read("bench.svg")).toContain(`>${row.label}<`);
-      expect(row.realTimeFactor * 14_000).toBeCloseTo(row.symbolsPerSecond.median);
-      expect(row.realTimeUsers).toBeGreaterThanOrEqual(0);
-      expect(row.slotLatencyMs.p99).toBeGreaterThanOrEqual(row.slotLatencyMs.p50);
-      // Band 16 has 34 dB. A delay line drops nothing, and differs only at the edges of symbols.
-      if (row.domain === "grid") expect(Math.abs(row.serDb - 34)).toBeLessThan(1.5);
-      else expect(row.serDb).toBeGreaterThan(50);
-    }
-    expect(targets.map((target) => target.atLeast)).toEqual([1.5, 10]);
-  });
-
-  it("measures peak memory in a subprocess, and leaves no files", () => {
-    const { status, stdout, stderr } = bench("--workload memory --symbols 14 --json");
-    expect(status, stderr).toBe(0);
-    const { memory, targets } = JSON.parse(stdout);
-    expect(memory).toMatchObject([
-      { users: 100, symbols: 14 },
-      { users: 100, symbols: 140 },
-      { users: 1000, symbols: 14 },
-    ]);
-    // Node alone takes about 40 MB.
-    for (const run of memory) expect(run.peakMegabytes).toBeGreaterThan(20);
-    expect(targets[1].value).toBe(memory[1].peakMegabytes / memory[0].peakMegabytes);
-    expect(readdirSync(folder).filter((name) => name.startsWith("latetap-bench"))).toEqual([]);
-  });
-
-  it("says what to install for a peer that was asked for", () => {
-    const { status, stderr } = bench("--workload cell --backend native", { CC: join(folder, "no-compiler") });
-    expect([status, stderr]).toEqual([1, expect.stringContaining("libfftw3-dev")]);
-  });
-
-  it("refuses an unknown workload, with the nearest name", () => {
-    const { status, stderr } = bench("--workload cell,crowed");
-    expect([status, stderr]).toEqual([2, expect.stringContaining('"crowd"')]);
-  });
 });

@@ -6,14 +6,14 @@ import type { Scenario } from "../scenario/types.js";
 import type { Runner } from "./types.js";
 import { randomGrid } from "./workloads.js";
 
-type Backend = "wasm" | "webgpu";
+type Options = { backend: "wasm" | "webgpu"; device?: GPUDevice };
 
 /** Calls in flight, so that a GPU overlaps its copies here as it does in `stream`. */
 const DEPTH = { wasm: 1, webgpu: 3 };
 
 /** An uplink has one FFT for each receive antenna, which is nothing beside the users' delay lines. */
-async function openUplink(scenario: Scenario, backend: Backend, receiver: Modem): Promise<DelayLineBaseline> {
-  const filter = await createFilter(scenario, { backend });
+async function openUplink(scenario: Scenario, options: Options, receiver: Modem): Promise<DelayLineBaseline> {
+  const filter = await createFilter(scenario, options);
   let nextSymbol = 0;
   return {
     async process(waveform, symbols) {
@@ -30,13 +30,13 @@ async function openUplink(scenario: Scenario, backend: Backend, receiver: Modem)
 }
 
 /** The same channel in the time domain, from a ready waveform to the received grid. */
-export async function openDelayLine(scenario: Scenario, backend: Backend): Promise<Runner> {
+export async function openDelayLine(scenario: Scenario, options: Options): Promise<Runner> {
   const resolved = resolveScenario(scenario);
   const transmitter = new Modem(resolved, { side: "transmitter" });
   const line =
     resolved.channel.direction === "uplink"
-      ? await openUplink(scenario, backend, new Modem(resolved, { side: "receiver" }))
-      : await createDelayLineBaseline(scenario, { backend });
+      ? await openUplink(scenario, options, new Modem(resolved, { side: "receiver" }))
+      : await createDelayLineBaseline(scenario, options);
   const floatsIn = (first: number, symbols: number): number =>
     2 * transmitter.channels * transmitter.samplesIn(first, symbols);
   let samples: Float32Array = new Float32Array();
@@ -55,7 +55,7 @@ export async function openDelayLine(scenario: Scenario, backend: Backend): Promi
         }
       };
       const startMs = performance.now();
-      await Promise.all(Array.from({ length: DEPTH[backend] }, send));
+      await Promise.all(Array.from({ length: DEPTH[options.backend] }, send));
       return (1000 * symbols * items) / (performance.now() - startMs);
     },
     receive: (tx) => line.process(transmitter.modulate(tx, 0), tx.length / transmitter.gridFloats),

@@ -66,7 +66,7 @@ export async function stageMicroseconds(runner: Runner, round: Round): Promise<R
 
 /**
  * The largest count that `factorOf` showed at real time, to about 5 %. Each guess takes time per symbol as a straight
- * line through the nearest counts tried on either side.
+ * line through the nearest counts tried on either side, or through the last two held.
  */
 export async function searchUsers(
   users: number,
@@ -74,15 +74,21 @@ export async function searchUsers(
   factorOf: (users: number) => Promise<number>,
 ): Promise<number> {
   let held = { users: 0, load: 0 };
+  let before = held;
   let missed: typeof held | undefined;
   let tried = { users, load: 1 / factor };
   for (let trial = 0; ; trial++) {
-    if (tried.load <= 1) held = tried;
+    if (tried.load <= 1) [before, held] = [held, tried];
     else missed = tried;
     const ceiling = missed ? missed.users - 1 : MAX_USERS;
     const patient = held.users === 0 || trial < MAX_TRIALS;
     if (!patient || held.users >= ceiling || held.load > 0.95) return held.users;
-    const slope = missed ? (missed.load - held.load) / (missed.users - held.users) : held.load / held.users;
+    const other = missed ?? before;
+    // Noise can make a slope flat or negative, and the guess huge.
+    const slope = Math.max(
+      (other.load - held.load) / (other.users - held.users),
+      missed ? 0 : held.load / held.users / 4,
+    );
     // With nothing held yet, a fixed cost may hide behind the line, so each miss aims lower.
     const aim = held.users === 0 ? 0.98 * 0.8 ** trial : 0.98;
     const next = Math.min(ceiling, Math.max(held.users + 1, Math.floor(held.users + (aim - held.load) / slope)));

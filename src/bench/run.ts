@@ -1,4 +1,4 @@
-import { findAdapter } from "../backends/webgpu/device.js";
+import { findAdapter, requestDevice } from "../backends/webgpu/device.js";
 import { VERSION } from "../generated/version.js";
 import { choice, fields, list, number, whole } from "../scenario/check.js";
 import { ownContestants } from "./contestants.js";
@@ -45,7 +45,7 @@ export async function runAgainst(
   const workloads = picked(options.workloads, "workloads", WORKLOADS);
   let backends: readonly string[] = picked(options.backends, "backends", BACKENDS);
   const settings = heatSettings(options, targetsOnly);
-  const own = ownContestants(whole(options.threads ?? 1, ["threads"], 1, 256));
+  const threads = whole(options.threads ?? 1, ["threads"], 1, 256);
 
   const notes: string[] = [];
   const { adapter, reason } = backends.some(needsGpu) ? await findAdapter() : {};
@@ -58,17 +58,25 @@ export async function runAgainst(
     notes.push("The adapter is software: its shaders run on the CPU, and its speed says nothing of a GPU's.");
   }
 
-  const contestants = [...own.filter(({ backend }) => backends.includes(backend)), ...peers];
+  const device = adapter && (await requestDevice(false));
+  const contestants = [
+    ...ownContestants(threads, device).filter(({ backend }) => backends.includes(backend)),
+    ...peers,
+  ];
   const line = contestants.find(({ backend }) => backend === "webgpu-delay-line");
   if (line && adapter?.software && !options.backends) {
     line.workloads = ["cell"];
     notes.push("webgpu-delay-line runs only cell, as it takes seconds a symbol in software. Name it to run the rest.");
   }
   const rows: BenchmarkRow[] = [];
-  for (const workload of workloads) {
-    const entered = contestants.filter((contestant) => contestant.workloads.includes(workload));
-    if (entered.length > 0) rows.push(...(await runHeat(workload, entered, settings)));
-    else notes.push(`${workload} was left out: none of the chosen backends runs it.`);
+  try {
+    for (const workload of workloads) {
+      const entered = contestants.filter((contestant) => contestant.workloads.includes(workload));
+      if (entered.length > 0) rows.push(...(await runHeat(workload, entered, settings)));
+      else notes.push(`${workload} was left out: none of the chosen backends runs it.`);
+    }
+  } finally {
+    device?.destroy();
   }
   return { version: VERSION, adapter, secondsPerRow: settings.secondsPerRow, rows, targets: targetsOf(rows), notes };
 }

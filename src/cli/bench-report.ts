@@ -29,8 +29,12 @@ const COLUMNS: Record<string, (row: BenchmarkRow) => string> = {
   "SER dB": (row) => row.serDb?.toFixed(1) ?? "-",
 };
 
-const KEY = `symbols/s: the median round. live users: the most that ran at real time. p50, p99: one slot's latency.
-SER: against band full with ici, without noise.`;
+const KEY: Record<string, string> = {
+  "symbols/s": "symbols/s: the median of five rounds.",
+  "live users": "live users: the most that ran at real time.",
+  "p50 ms": "p50, p99: one slot's latency, over so many slots.",
+  "SER dB": "SER: against band full with ici, without noise.",
+};
 
 function targetCells({ measure, value, range, atLeast, atMost, met }: Target): string[] {
   const bound = atLeast === undefined ? `<= ${atMost}` : `>= ${atLeast}`;
@@ -61,7 +65,10 @@ export function formatReport(report: Report): string {
       speeds,
       [0, 1],
     ),
-    rows.length > 0 ? KEY : "",
+    columns
+      .map(([title]) => KEY[title])
+      .filter(Boolean)
+      .join("\n"),
     table(
       ["workload", "backend", "users", "band", "GPU stages, microseconds per symbol"],
       rows.flatMap(stageCells),
