@@ -1,6 +1,6 @@
 import type { BenchmarkReport, BenchmarkRow } from "latetap";
 import { byId, create, fixed, grouped, setText } from "./dom";
-import type { FromBenchmark } from "./messages";
+import type { FromBenchmark, ToBenchmark } from "./messages";
 
 const rate = (value: number): string => (value < 100 ? value.toPrecision(3) : grouped(value));
 
@@ -63,7 +63,10 @@ export function bindBenchmark(onBusy: (busy: boolean) => void): void {
       if (data.type === "report") show(data.report);
     };
     Object.assign(button, { textContent: "Stop", onclick: () => finish("Stopped.") });
-    worker.postMessage(byId<HTMLSelectElement>("bench-workload").value.split(","));
+    worker.postMessage({
+      workloads: byId<HTMLSelectElement>("bench-workload").value.split(",") as ToBenchmark["workloads"],
+      timeDomain: byId<HTMLInputElement>("bench-time").checked,
+    } satisfies ToBenchmark);
     setText("bench-note", "Starting.");
     onBusy(true);
   }

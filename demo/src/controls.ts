@@ -1,7 +1,7 @@
 import { byId, create, fixed, grouped, setText } from "./dom";
 import { type Cell, LIGHT_SPEED_KMH } from "./messages";
 import { SCENES } from "./scenes";
-import { SETTING_KEYS, type SettingKey, type Settings, type State } from "./state";
+import { SETTING_KEYS, type SettingKey, type Settings, type State, takesThreads } from "./state";
 
 const named = (...values: string[]): [string, string][] => values.map((value) => [value, value]);
 
@@ -112,6 +112,7 @@ export function showControls(state: State, cell: Cell): void {
   showChoice("ici", cell.ici ? "on" : "off");
   showChoice("backend", state.settings.backend ?? "auto");
   showChoice("threads", state.settings.threads ?? "1");
+  select("threads").disabled = !takesThreads(state.settings.backend);
   select("ici").disabled = cell.band === "none" || cell.band === 0;
 
   input("cp").max = String(Math.max(prefixSamples, Math.ceil(carrier.fftSize * 0.375)));

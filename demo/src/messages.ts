@@ -1,4 +1,12 @@
-import type { BackendName, Band, BenchmarkReport, Block, Scenario, ScenarioDescription } from "latetap";
+import type {
+  BackendName,
+  Band,
+  BenchmarkOptions,
+  BenchmarkReport,
+  Block,
+  Scenario,
+  ScenarioDescription,
+} from "latetap";
 import type { State } from "./state";
 
 /** A running scenario, and the library's description of it. */
@@ -38,7 +46,7 @@ export interface Sample {
   tx: Float32Array;
   block: Block;
   /** The user's first link, oldest row first: [row, tap]. `written` counts the rows that have left it too. */
-  history: { gains: Float32Array; rowSeconds: number; capacity: number; written: number };
+  history: { gains: Float32Array; rowSeconds: number; written: number };
 }
 
 /** Magnitudes in dB, [row, column]. */
@@ -63,7 +71,7 @@ export interface Frame {
   /** The same symbols and fading at band `none`. */
   ideal: Constellation;
   tapPowersDb: Float32Array;
-  channel: Raster & { filledMs: number; spanMs: number };
+  channel: Raster & { spanMs: number };
   phi: Raster & { firstColumn: number };
   bandErrors: BandError[];
 }
@@ -81,6 +89,11 @@ export type FromEngine =
   | { type: "failed"; message: string };
 
 export type FromAnalysis = { type: "frame"; frame: Frame; workMs: number } | { type: "failed"; message: string };
+
+export interface ToBenchmark {
+  workloads: BenchmarkOptions["workloads"];
+  timeDomain: boolean;
+}
 
 export type FromBenchmark =
   | { type: "progress"; step: string }

@@ -16,6 +16,8 @@ export type SettingKey = (typeof SETTING_KEYS)[number];
 /** What the controls changed, written as in the URL. */
 export type Settings = Partial<Record<SettingKey, string>>;
 
+export const takesThreads = (backend = "auto"): boolean => backend === "auto" || backend === "wasm";
+
 /** Everything that decides what runs: a base scenario (the opening scene, or a file), and the changes to it. */
 export interface State {
   settings: Settings;

@@ -19,8 +19,8 @@ export function channelView(): View {
       x,
       y: [0, channel.spanMs],
       paint(pen) {
-        heatmap.paint(pen, channel, x, [channel.filledMs, 0], true);
-        const outline = [[left, 0], [left, channel.filledMs], [right, channel.filledMs], [right, 0], [left, 0]] as const;
+        heatmap.paint(pen, channel, x, [channel.spanMs, 0], true);
+        const outline = [[left, 0], [left, channel.spanMs], [right, channel.spanMs], [right, 0], [left, 0]] as const;
         pen.line(outline, CASING, 4);
         pen.line(outline, OUTLINE, 1.5);
       },

@@ -1,16 +1,34 @@
-import { type BenchmarkOptions, runBenchmark } from "latetap";
-import { type FromBenchmark, messageOf } from "../messages";
+import { type BenchmarkOptions, type BenchmarkReport, createEmulator, runBenchmark } from "latetap";
+import { type FromBenchmark, messageOf, type ToBenchmark } from "../messages";
 import { poster } from "./scope";
 
 const post = poster<FromBenchmark>();
 
-self.onmessage = ({ data: workloads }: MessageEvent<BenchmarkOptions["workloads"]>) =>
-  runBenchmark({
+/** Why WebGPU cannot run, if so. The benchmark fails on a backend that it was told to run and cannot. */
+async function gpuFault(): Promise<string | undefined> {
+  try {
+    (await createEmulator({ carrier: "wifi-20", users: [{ profile: "awgn" }] }, { backend: "webgpu" })).destroy();
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+async function measure({ workloads, timeDomain }: ToBenchmark): Promise<BenchmarkReport> {
+  const options: BenchmarkOptions = {
     workloads,
     secondsPerRow: 1,
     threads: Math.min(8, navigator.hardwareConcurrency),
     onProgress: (step) => post({ type: "progress", step }),
-  }).then(
+  };
+  if (timeDomain) return runBenchmark(options);
+  const fault = await gpuFault();
+  const report = await runBenchmark({ ...options, backends: fault ? ["wasm"] : ["wasm", "webgpu"] });
+  return fault ? { ...report, notes: [fault, ...report.notes] } : report;
+}
+
+self.onmessage = ({ data }: MessageEvent<ToBenchmark>) =>
+  measure(data).then(
     (report) => post({ type: "report", report }),
     (error) => post({ type: "failed", message: messageOf(error) }),
   );

@@ -59,6 +59,6 @@ export class History {
       const at = (((this.written - rows + row) % capacity) * this.cell.layout.users + user) * linkFloats;
       gains.set(this.gains.subarray(at, at + linkFloats), row * linkFloats);
     }
-    return { gains, rowSeconds: this.stride / this.cell.symbolRateHz, capacity, written: this.written };
+    return { gains, rowSeconds: this.stride / this.cell.symbolRateHz, written: this.written };
   }
 }

@@ -47,10 +47,9 @@ export class LinkViews {
     }
     [this.db, this.written] = [db, history.written];
 
-    const rowMs = 1000 * history.rowSeconds;
     const now = gains.subarray(-2 * taps);
     return {
-      channel: { db, rows, columns, filledMs: rows * rowMs, spanMs: history.capacity * rowMs },
+      channel: { db, rows, columns, spanMs: 1000 * rows * history.rowSeconds },
       phi: phiMap(sample, scenario, now),
       tapPowersDb: new Float32Array(taps).map((_, tap) => powerDb(now, tap)),
     };

@@ -1,6 +1,7 @@
 import { type Block, createEmulator, type Emulator, type EmulatorOptions, InputError, type StreamItem } from "latetap";
 import { type Cell, messageOf, type Sample, type Status } from "../messages";
-import type { Settings } from "../state";
+import { type Settings, takesThreads } from "../state";
+import { createOnKeptDevice } from "./gpu";
 import { History } from "./history";
 import { Meter } from "./meter";
 import { Traffic } from "./traffic";
@@ -28,6 +29,7 @@ export class Live {
   private fixed = "";
   private run?: Run;
   private notice = "";
+  private gpuHasRun = false;
   private symbols = 0;
   private lateBlocks = 0;
   private readonly shown = new Meter(2000);
@@ -59,14 +61,14 @@ export class Live {
     const seconds = this.emulator && this.run ? this.emulator.nextSymbol / this.run.cell.symbolRateHz : 0;
     const options: EmulatorOptions = {
       backend: backend as EmulatorOptions["backend"],
-      threads: Number(threads),
+      threads: takesThreads(backend) ? Number(threads) : 1,
       firstSymbol: Math.round(seconds * symbolRateHz),
       onWarning: (message) => {
         this.notice = message;
       },
     };
     try {
-      const emulator = await createEmulator(scenario, options);
+      const emulator = await createOnKeptDevice(scenario, options);
       this.notice = "";
       return emulator;
     } catch (error) {
@@ -132,6 +134,7 @@ export class Live {
 
   private receive(run: Run, tx: Float32Array, block: Block): void {
     this.symbols += block.symbols;
+    this.gpuHasRun ||= this.emulator?.backend === "webgpu";
     for (const meter of [this.shown, this.recent]) meter.add(block.symbols, block.symbols / run.cell.symbolRateHz);
     run.history.record(block);
     if (!block.csi) return;
@@ -158,10 +161,11 @@ export class Live {
     if (!emulator) return undefined;
     const { backend, adapter, fallbackReason } = emulator;
     const software = adapter?.software ? "This adapter is software: its speed says nothing of a GPU's." : "";
+    const compiling = adapter && !this.gpuHasRun ? "Compiling shaders." : "";
     return {
       backend,
       adapter: adapter ? `${adapter.name}${adapter.software ? " (software)" : ""}` : "CPU",
-      notice: this.notice || (fallbackReason ? `Running on wasm. ${fallbackReason}` : software),
+      notice: this.notice || compiling || (fallbackReason ? `Running on wasm. ${fallbackReason}` : software),
       symbols,
       lateBlocks,
       symbolsPerSecond: this.shown.perSecond("symbols"),
