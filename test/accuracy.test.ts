@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { createEmulator, describeScenario } from "../src/index.js";
+import { createEmulator, createFilter, demodulate, describeScenario, modulate } from "../src/index.js";
+import { runOnce } from "./support/channel.js";
 import { concat, seeded, serDb } from "./support/signals.js";
 
 const hilly = { profile: "COST259-HTx", dopplerHz: 5 };
@@ -90,6 +91,27 @@ test("residual noise follows what is dropped from column to column, out into an 
     expect(Math.abs(decibels(power(noisy, from, to) / power(full, from, to))), `columns ${from} on`).toBeLessThan(1);
   }
 });
+
+test.each([
+  ["full", false, 300, 0],
+  ["full", true, 300, 0],
+  ["full", true, 1500, 0],
+  [4, true, 750, 0],
+  [16, false, 70, 200],
+  ["full", true, 0, -900],
+])(
+  "band %s, ici %s, %i Hz Doppler, %i Hz offset: the predicted SER is within 1 dB of that against the delay line",
+  async (band, ici, dopplerHz, frequencyOffsetHz) => {
+    const profile = { delaysSamples: [0, 1, 12, 29, 34], powersDb: [0, -3, -9, -14, -20] };
+    const scenario = { carrier: "lte-1.4", band, ici, users: [{ profile, dopplerHz, frequencyOffsetHz, count: 400 }] };
+    const { tx, rx } = await runOnce(scenario, { backend: "wasm" }, 28);
+    const filter = await createFilter(scenario, { backend: "wasm" });
+    const waveform = concat([await filter.process(modulate(scenario, tx)), await filter.flush()]);
+    filter.destroy();
+    const measuredDb = serDb(rx, demodulate(scenario, waveform));
+    expect(Math.abs(describeScenario(scenario).serDb - measuredDb), `measured ${measuredDb}`).toBeLessThan(1);
+  },
+);
 
 describe("describeScenario", () => {
   const lte = (settings, group = {}) => ({ carrier: "lte-5", users: [{ ...hilly, ...group }], ...settings });

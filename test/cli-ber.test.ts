@@ -28,6 +28,14 @@ describe("ber", () => {
     expect(points("awgn.json --errors 100 --seed 2")[0].bitErrors).not.toBe(point.bitErrors);
   });
 
+  test("sweeps on webgpu as on wasm, and exits by itself", () => {
+    const [wasm, webgpu] = ["wasm", "webgpu"].map((backend) =>
+      JSON.parse(work.ok(`ber awgn.json --snr 0,6 --symbols 20 --backend ${backend} --json`).stdout),
+    );
+    expect(webgpu.backend).toBe("webgpu");
+    expect(webgpu.points).toMatchObject(wasm.points.map(({ ber }) => ({ ber: expect.closeTo(ber, 3) })));
+  });
+
   test("says when the sweep replaces a group's own SNR", () => {
     const { stdout, stderr } = work.ok("ber mimo.json --snr 0 --symbols 40 --json");
     expect(stderr).toContain("users[0].snrDb");

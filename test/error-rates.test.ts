@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { ClusteredRate } from "../src/analysis/confidence.js";
 import { measureErrorRates } from "../src/index.js";
+import { FAST_BACKENDS, onSharedDevice } from "./support/channel.js";
 import { seeded } from "./support/signals.js";
 
 const measure = (scenario, options) => measureErrorRates(scenario, { backend: "wasm", ...options });
@@ -118,18 +119,32 @@ describe("confidence intervals", () => {
 describe("in hilly terrain at 40 dB", () => {
   const hilly = { carrier: "lte-5", band: "full", snrDb: 40, users: [{ profile: "COST259-HTx", dopplerHz: 5 }] };
 
-  test("the banded receiver's floor is far more than 2 times below the one-tap receiver's", async () => {
-    const oneTap = await measure(hilly, { symbols: 240 });
-    const banded = await measure(hilly, { symbols: 240, receiver: "banded" });
-    expect(oneTap.symbolErrorRateLow / banded.symbolErrorRateHigh).toBeGreaterThan(2);
-    expect(oneTap.symbolErrorRate / banded.symbolErrorRate).toBeGreaterThan(15);
-  });
+  test.each([1, 2, 3])(
+    "the banded receiver's floor is far more than 2 times below one-tap's: seed %i",
+    async (seed) => {
+      const oneTap = await measure({ ...hilly, seed }, { symbols: 160 });
+      const banded = await measure({ ...hilly, seed }, { symbols: 160, receiver: "banded" });
+      expect(oneTap.symbolErrorRateLow / banded.symbolErrorRateHigh).toBeGreaterThan(2);
+      expect(oneTap.symbolErrorRate / banded.symbolErrorRate).toBeGreaterThan(15);
+    },
+  );
 
   test("at band 4, residual noise restores the one-tap floor within 5 %, and dropping it does not", async () => {
     const floor = async (settings) => (await measure({ ...hilly, ...settings }, { symbols: 2000 })).symbolErrorRate;
     const full = await floor({});
     expect(Math.abs((await floor({ band: 4, residual: "noise" })) / full - 1)).toBeLessThan(0.05);
     expect((await floor({ band: 4 })) / full).toBeLessThan(0.95);
+  });
+
+  test.each(["one-tap", "banded"])("every backend counts the same errors with the %s receiver", async (receiver) => {
+    const small = { ...hilly, carrier: "lte-1.4", snrDb: 20 };
+    const expected = await measure(small, { receiver, symbols: 40, backend: "reference" });
+    expect(expected.bitErrors).toBeGreaterThan(100);
+    for (const backend of FAST_BACKENDS) {
+      const rates = await measure(small, await onSharedDevice({ receiver, symbols: 40, backend }));
+      expect(rates.backend).toBe(backend);
+      expect(Math.abs(rates.bitErrors / expected.bitErrors - 1)).toBeLessThan(0.01);
+    }
   });
 
   test("symbols runs exactly that many, and errors stops early", async () => {

@@ -41,6 +41,12 @@ test("points lie at their ticks on linear and logarithmic axes, and zeros are le
   expect(places).toEqual(ticks.map(([x, y]) => [tick(x).x, Number(tick(y).y)]));
 });
 
+test("a short logarithmic axis has ticks at 1, 2 and 5 that just cover the data", () => {
+  const points = [14, 950].map((y) => ({ x: -1, y }));
+  const labels = plotOf(points, { y: { label: "", log: true } }).filter(({ text }) => Number(text) > 0);
+  expect(labels.map(({ text }) => Number(text))).toEqual([10, 20, 50, 100, 200, 500, 1000]);
+});
+
 test.each([
   [[]],
   [[{ x: 0, y: 0 }]],

@@ -14,6 +14,7 @@ import { LIMITS } from "../scenario/limits.js";
 import { resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
 import { formatCount, formatTable, Progress, warn } from "./messages.js";
+import { type Platform, withOneDevice } from "./one-device.js";
 import * as shared from "./options.js";
 
 interface BerOptions extends shared.SharedOptions, Pick<ErrorRateOptions, "errors" | "method" | "passes"> {
@@ -66,9 +67,13 @@ function sweepOf(scenario: Scenario, snrsDb: readonly number[] | undefined): Sce
   return snrsDb.map((snrDb) => ({ ...scenario, users, snrDb }));
 }
 
-async function measureSweep(sweep: readonly Scenario[], options: BerOptions): Promise<[RatePoint[], string]> {
+async function measureSweep(
+  sweep: readonly Scenario[],
+  options: BerOptions,
+  platform: Platform,
+): Promise<[RatePoint[], string]> {
   const { receiver, receiverBand: band, qam, method, passes, symbols, errors } = options;
-  const { firstSymbol: _none, ...emulator } = shared.emulatorOptions(options);
+  const { firstSymbol: _none, ...emulator } = platform.options;
   const settings = { ...emulator, receiver, band, qam, method, passes, symbols, errors };
   const budget = symbolBudget(settings);
   const progress = new Progress("symbols", errors === undefined ? budget * sweep.length : undefined);
@@ -143,7 +148,9 @@ async function ber(path: string, options: BerOptions): Promise<void> {
   const { warnings, seed, band } = describeScenario(quietest);
   for (const warning of warnings) warn(options.snr ? `at ${quietest.snrDb} dB, ${warning}` : warning);
 
-  const [points, backend] = await measureSweep(sweep, options);
+  const [points, backend] = await withOneDevice(shared.emulatorOptions(options), (platform) =>
+    measureSweep(sweep, options, platform),
+  );
   const summary = `${qam === 4 ? "QPSK" : `${qam}-QAM`}, ${receiver} receiver, channel band ${band}, seed ${seed}, backend ${backend}`;
   const files: Record<string, string> = {};
   if (csv !== undefined) files[csv] = toCsv(Object.keys(points[0]) as (keyof RatePoint)[], points);

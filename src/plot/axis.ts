@@ -22,6 +22,8 @@ export interface Scale {
 
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const MAX_DECADE_TICKS = 10;
+/** Up to this many decades get ticks at 2 and 5 too, as decades alone would be too few to read values from. */
+const MAX_DIVIDED_DECADES = 3;
 
 function decadeLabel(exponent: number, plain: boolean): string {
   if (plain) return String(Number(`1e${exponent}`));
@@ -35,10 +37,24 @@ function covering(low: number, high: number, step: number): number[] {
   return Array.from({ length: last - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(12)));
 }
 
+function dividedDecades(exponents: readonly number[], low: number, high: number): Tick[] {
+  const values = exponents.flatMap((exponent) => [1, 2, 5].map((digit) => Number(`${digit}e${exponent}`)));
+  const first = Math.max(
+    0,
+    values.findLastIndex((value) => value <= low),
+  );
+  const last = Math.max(
+    first + 1,
+    values.findIndex((value) => value >= high),
+  );
+  return values.slice(first, last + 1).map((value) => ({ value, label: String(value) }));
+}
+
 function logTicks(low: number, high: number): Tick[] {
   const step = Math.max(1, Math.ceil(Math.log10(high / low) / MAX_DECADE_TICKS));
   const exponents = covering(Math.log10(low), Math.log10(high), step);
   const plain = exponents.every((exponent) => exponent >= -2 && exponent <= 4);
+  if (plain && exponents.length <= MAX_DIVIDED_DECADES + 1) return dividedDecades(exponents, low, high);
   return exponents.map((exponent) => ({ value: 10 ** exponent, label: decadeLabel(exponent, plain) }));
 }
 

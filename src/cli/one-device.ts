@@ -1,0 +1,24 @@
+import { requestDevice } from "../backends/webgpu/device.js";
+import { Supervisor } from "../stream/supervisor.js";
+import type { AdapterSummary, BackendName, EmulatorOptions } from "../stream/types.js";
+
+export interface Platform {
+  /** What the options come to here. */
+  readonly backend: BackendName;
+  readonly adapter: AdapterSummary | undefined;
+  /** The options for each emulator. */
+  readonly options: EmulatorOptions;
+}
+
+/** For a command that makes many emulators: on `webgpu` they share a device, so that each shader compiles once. */
+export async function withOneDevice<T>(options: EmulatorOptions, job: (platform: Platform) => Promise<T>): Promise<T> {
+  const probe = await Supervisor.start(options);
+  const { name: backend, adapter } = probe.current;
+  probe.destroy();
+  const device = backend === "webgpu" ? await requestDevice(options.backend !== "webgpu") : undefined;
+  try {
+    return await job({ backend, adapter, options: { ...options, device } });
+  } finally {
+    device?.destroy();
+  }
+}
