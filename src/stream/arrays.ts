@@ -1,17 +1,15 @@
 import { InputError, show } from "../errors.js";
 import { LIMITS } from "../scenario/limits.js";
 
-const LIMIT_BITS = new Int32Array(Float32Array.of(LIMITS.magnitude).buffer)[0];
-
-/** Compares bit patterns, which also puts NaN above the limit. Every input value passes here, so it has no branch. */
-function allInRange(values: Float32Array): boolean {
-  const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
-  const room = (i: number): number => (LIMIT_BITS - (bits[i] & 0x7fffffff)) | 0;
-  let signs = 0;
+/** Every input value passes here, so the loop has no branch. NaN spreads to the sum. */
+function sumOfMagnitudes(values: Float32Array): number {
+  let sum = 0;
   let i = 0;
-  for (; i + 4 <= bits.length; i += 4) signs |= room(i) | room(i + 1) | room(i + 2) | room(i + 3);
-  for (; i < bits.length; i++) signs |= room(i);
-  return signs >= 0;
+  for (; i + 4 <= values.length; i += 4) {
+    sum += Math.abs(values[i]) + Math.abs(values[i + 1]) + (Math.abs(values[i + 2]) + Math.abs(values[i + 3]));
+  }
+  for (; i < values.length; i++) sum += Math.abs(values[i]);
+  return sum;
 }
 
 export function checkFloats(values: unknown, name: string): asserts values is Float32Array {
@@ -29,8 +27,9 @@ export function describeAxes(first: string, axes: Axes): string {
 
 /** Refuses NaN, infinities and values that would overflow, naming where. `firstRow` is the number of row 0. */
 export function checkFinite(values: Float32Array, name: string, rowName: string, firstRow: number, axes: Axes): void {
-  if (allInRange(values)) return;
+  if (sumOfMagnitudes(values) <= LIMITS.magnitude) return;
   const at = values.findIndex((value) => !(Math.abs(value) <= Math.fround(LIMITS.magnitude)));
+  if (at < 0) return;
   let rest = Math.floor(at / 2);
   const place: string[] = [];
   for (const [axis, length] of [...axes].reverse()) {

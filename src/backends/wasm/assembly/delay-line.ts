@@ -3,7 +3,7 @@ import { INTERPOLATOR_TAPS, Line, Member, SAMPLE_STREAM, Shift, Tick } from "../
 import { entry, fadeMember, linkBytes, links, memberBytes, table } from "./fading";
 import { reserve } from "./heap";
 import { cosine, sine } from "./phase";
-import { gaussian, normalIm, normalRe } from "./random";
+import { DRAW_BYTES, draws, gaussians, setDraw } from "./random";
 import { addTo, countFrom, minus, plus, productIm, productRe, times, zipHigh, zipLow } from "./simd";
 
 export const line = changetype<Line>(memory.data(offsetof<Line>()));
@@ -155,13 +155,19 @@ function hear(member: Member, rx: i32, start: i32, end: i32): void {
 
 function addSampleNoise(row: usize, start: i32, count: i32, key0: u32, key1: u32, antenna: i32, deviation: f32): void {
   const firstLow = i32x4.splat(line.counterLow);
-  for (let i = 0; deviation > 0 && i < count; i += 4) {
+  // A chunk has at most as many quads as there are draws.
+  let end = draws;
+  for (let i = 0; deviation > 0 && i < count; i += 4, end += DRAW_BYTES) {
     const low = i32x4.add(firstLow, countFrom(start + i));
     // A true comparison is -1, so this carries into the high word.
     const high = i32x4.sub(i32x4.splat(line.counterHigh | (antenna << 24)), i32x4.lt_u(low, firstLow));
-    gaussian(key0, key1 ^ SAMPLE_STREAM, low, high, f32x4.splat(deviation * deviation));
-    addTo(row + (i << 2), normalRe);
-    addTo(row + (i << 2) + PART, normalIm);
+    setDraw(end, key0, key1 ^ SAMPLE_STREAM, low, high);
+    v128.store(end, f32x4.splat(deviation * deviation), 32);
+  }
+  gaussians(end);
+  for (let draw = draws, at = row; draw < end; draw += DRAW_BYTES, at += 16) {
+    addTo(at, v128.load(draw));
+    addTo(at + PART, v128.load(draw, 16));
   }
 }
 

@@ -2,7 +2,7 @@ import { Family, RESIDUAL_STREAM, THERMAL_STREAM, User } from "../../../generate
 import { convolve, convolveRow } from "./convolve";
 import { entry, links } from "./fading";
 import { reserve } from "./heap";
-import { addNoise } from "./noise";
+import { addNoise, flushNoise } from "./noise";
 import { addRingSums, beginSums, powerAt, ringPower, weighRings } from "./residual";
 import {
   addProduct,
@@ -179,7 +179,7 @@ function receiveByUser(user: User, rx: i32, low: usize, high: usize): void {
   if (spreading) convolve(received, low, high, z, from, to, work.usersByFft !== 0);
 }
 
-function addResidual(user: User, rx: i32, low: usize, high: usize): void {
+function addResidual(target: usize, user: User, rx: i32, low: usize, high: usize): void {
   const member = memberOf(user);
   clear(y, low, high);
   for (let tx = 0; tx < links.txAntennas; tx++) {
@@ -190,7 +190,7 @@ function addResidual(user: User, rx: i32, low: usize, high: usize): void {
       for (let quad = low; quad < high; quad += 16) addTo(y + quad, times(realAt(sums + quad), ringPower(ring)));
     }
   }
-  addNoise(received, low, high, member.key0, member.key1 ^ RESIDUAL_STREAM, rx, 0, y);
+  addNoise(target, user.start, user.width, member.key0, member.key1 ^ RESIDUAL_STREAM, rx, 0, y);
 }
 
 export function downlink(current: usize, previous: usize, output: usize): void {
@@ -211,9 +211,12 @@ export function downlink(current: usize, previous: usize, output: usize): void {
     for (let rx = 0; rx < links.rxAntennas; rx++) {
       if (work.byTaps) receiveByTaps(user, rx, low, high);
       else receiveByUser(user, rx, low, high);
-      if (grid.rings) addResidual(user, rx, low, high);
-      if (variance > 0) addNoise(received, low, high, member.key0, member.key1 ^ THERMAL_STREAM, rx, variance, 0);
-      pack(output + (((rx * work.packedColumns + user.offset) as usize) << 3), received, user.start, user.width);
+      const target = output + (((rx * work.packedColumns + user.offset) as usize) << 3);
+      pack(target, received, user.start, user.width);
+      if (grid.rings) addResidual(target, user, rx, low, high);
+      if (variance > 0)
+        addNoise(target, user.start, user.width, member.key0, member.key1 ^ THERMAL_STREAM, rx, variance, 0);
     }
   }
+  flushNoise();
 }

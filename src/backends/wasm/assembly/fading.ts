@@ -13,7 +13,7 @@ import {
 } from "../../../generated/assembly/records";
 import { reserve } from "./heap";
 import { cosine, sine } from "./phase";
-import { mix32, threefry, word0, word1 } from "./random";
+import { DRAW_BYTES, draws, mix32, setDraw, threefry } from "./random";
 import { broadcast, minus, plus, productIm, productRe, times, zipHigh, zipLow } from "./simd";
 
 export const links = changetype<Links>(memory.data(offsetof<Links>()));
@@ -84,10 +84,11 @@ function addSinusoid(quad: usize, phase: v128, step: v128): void {
 }
 
 function addRayleigh(quad: usize, member: Member, antennas: i32, rows: v128, segment: i32): void {
-  threefry(member.key0, member.key1, i32x4.splat(antennas), rows);
-  const a = word0;
+  setDraw(draws, member.key0, member.key1, i32x4.splat(antennas), rows);
+  threefry(draws + DRAW_BYTES);
+  const a = v128.load(draws);
   const mirror = i32x4.shr_s(i32x4.shl(a, 31), 31);
-  let b = word1;
+  let b = v128.load(draws, 16);
   for (let m = 0; m < SINUSOIDS; m++) {
     const arrival = entry<Arrival>(links.arrivalsAt, m);
     const phase = mix32(v128.xor(b, a));
@@ -101,8 +102,10 @@ function addRayleigh(quad: usize, member: Member, antennas: i32, rows: v128, seg
 
 /** Gives one lane a single tone in place of its sum. */
 function setTone(quad: usize, lane: i32, member: Member, tap: Tap, segment: i32): void {
-  threefry(member.key0, member.key1, i32x4.splat(-1), i32x4.splat(tap.row));
-  const phase = tap.kind === FIXED_TAP ? i32x4.splat(0) : i32x4.add(word0, i32x4.splat(tap.toneStep * segment));
+  setDraw(draws, member.key0, member.key1, i32x4.splat(-1), i32x4.splat(tap.row));
+  threefry(draws + DRAW_BYTES);
+  const phase =
+    tap.kind === FIXED_TAP ? i32x4.splat(0) : i32x4.add(v128.load(draws), i32x4.splat(tap.toneStep * segment));
   const x = (tap.toneStep as f32) * load<f32>(FACTORS);
   let re = f32x4.extract_lane(cosine(phase), 0);
   let im = f32x4.extract_lane(sine(phase), 0);

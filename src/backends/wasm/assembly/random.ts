@@ -1,49 +1,57 @@
 // The generators of src/model/random.ts, four lanes at a time.
+// Work is done in short passes over a list of draws. One draw is a long chain of dependent steps, and a processor
+// overlaps chains only when they are near each other.
 import { cosine, sine } from "./phase";
 import { broadcast, minus, plus, times } from "./simd";
 
-// A function returns one value, so pairs come back through these.
-export let word0 = i32x4.splat(0);
-export let word1 = i32x4.splat(0);
-export let normalRe = f32x4.splat(0);
-export let normalIm = f32x4.splat(0);
+export const MAX_DRAWS = 64;
+/** A draw is two vectors of words, a vector of variances, and the key's three words. The last word is the caller's. */
+export const DRAW_BYTES: usize = 64;
+export const draws = memory.data(MAX_DRAWS * 64, 64);
+
+// @inline
+export function setDraw(draw: usize, key0: u32, key1: u32, counter0: v128, counter1: v128): void {
+  v128.store(draw, i32x4.add(counter0, i32x4.splat(key0)));
+  v128.store(draw, i32x4.add(counter1, i32x4.splat(key1)), 16);
+  store<u32>(draw, key0, 48);
+  store<u32>(draw, key1, 52);
+  store<u32>(draw, 0x1bd11bda ^ key0 ^ key1, 56);
+}
 
 // @inline
 function stir(x1: v128, x0: v128, bits: i32): v128 {
   return v128.xor(v128.or(i32x4.shl(x1, bits), i32x4.shr_u(x1, 32 - bits)), x0);
 }
 
+/** Four rounds, and the key that follows them. */
 // @inline
-export function threefry(key0: u32, key1: u32, counter0: v128, counter1: v128): void {
-  const key2 = 0x1bd11bda ^ key0 ^ key1;
-  let x0 = i32x4.add(counter0, i32x4.splat(key0));
-  let x1 = i32x4.add(counter1, i32x4.splat(key1));
-  x0 = i32x4.add(x0, x1);
-  x1 = stir(x1, x0, 13);
-  x0 = i32x4.add(x0, x1);
-  x1 = stir(x1, x0, 15);
-  x0 = i32x4.add(x0, x1);
-  x1 = stir(x1, x0, 26);
-  x0 = i32x4.add(x0, x1);
-  x1 = i32x4.add(stir(x1, x0, 6), i32x4.splat(key2 + 1));
-  x0 = i32x4.add(i32x4.add(x0, i32x4.splat(key1)), x1);
-  x1 = stir(x1, x0, 17);
-  x0 = i32x4.add(x0, x1);
-  x1 = stir(x1, x0, 29);
-  x0 = i32x4.add(x0, x1);
-  x1 = stir(x1, x0, 16);
-  x0 = i32x4.add(x0, x1);
-  x1 = i32x4.add(stir(x1, x0, 24), i32x4.splat(key0 + 2));
-  x0 = i32x4.add(i32x4.add(x0, i32x4.splat(key2)), x1);
-  x1 = stir(x1, x0, 13);
-  x0 = i32x4.add(x0, x1);
-  x1 = stir(x1, x0, 15);
-  x0 = i32x4.add(x0, x1);
-  x1 = stir(x1, x0, 26);
-  x0 = i32x4.add(x0, x1);
-  x1 = i32x4.add(stir(x1, x0, 6), i32x4.splat(key1 + 3));
-  word0 = i32x4.add(i32x4.add(x0, i32x4.splat(key0)), x1);
-  word1 = stir(x1, word0, 17);
+function fourRounds(end: usize, pass: i32, bits0: i32, bits1: i32, bits2: i32, bits3: i32): void {
+  const number = i32x4.splat(pass);
+  for (let draw = draws; draw < end; draw += DRAW_BYTES) {
+    let x1 = v128.load(draw, 16);
+    let x0 = i32x4.add(v128.load(draw), x1);
+    x1 = stir(x1, x0, bits0);
+    x0 = i32x4.add(x0, x1);
+    x1 = stir(x1, x0, bits1);
+    x0 = i32x4.add(x0, x1);
+    x1 = stir(x1, x0, bits2);
+    x0 = i32x4.add(x0, x1);
+    x1 = i32x4.add(stir(x1, x0, bits3), i32x4.add(broadcast(draw, 12 + ((pass + 1) % 3)), number));
+    x0 = i32x4.add(x0, broadcast(draw, 12 + (pass % 3)));
+    if (pass === 3) {
+      x0 = i32x4.add(x0, x1);
+      x1 = stir(x1, x0, 17);
+    }
+    v128.store(draw, x0);
+    v128.store(draw, x1, 16);
+  }
+}
+
+/** Turns the counters of the draws before `end` into random words. */
+export function threefry(end: usize): void {
+  fourRounds(end, 1, 13, 15, 26, 6);
+  fourRounds(end, 2, 17, 29, 16, 24);
+  fourRounds(end, 3, 13, 15, 26, 6);
 }
 
 const MULTIPLIERS = memory.data<u32>([0x85ebca6b, 0xc2b2ae35]);
@@ -75,12 +83,17 @@ function exponential(word: v128): v128 {
   return plus(times(series, s), times(f32x4.convert_i32x4_s(exponent), broadcast(LOG_TERMS, 2)));
 }
 
-/** Circular Gaussian values of the given variance, by Box and Muller's method. */
-// @inline
-export function gaussian(key0: u32, key1: u32, counter0: v128, counter1: v128, variance: v128): void {
-  threefry(key0, key1, counter0, counter1);
-  const angle = word1;
-  const radius = f32x4.sqrt(times(exponential(word0), variance));
-  normalRe = times(radius, cosine(angle));
-  normalIm = times(radius, sine(angle));
+/** Turns the draws before `end` into circular Gaussian values, real then imaginary, by Box and Muller's method. */
+export function gaussians(end: usize): void {
+  threefry(end);
+  for (let draw = draws; draw < end; draw += DRAW_BYTES) {
+    v128.store(draw, times(exponential(v128.load(draw)), v128.load(draw, 32)));
+  }
+  for (let draw = draws; draw < end; draw += DRAW_BYTES) {
+    const radius = f32x4.sqrt(v128.load(draw));
+    const angle = v128.load(draw, 16);
+    const re = times(radius, cosine(angle));
+    v128.store(draw, times(radius, sine(angle)), 16);
+    v128.store(draw, re);
+  }
 }

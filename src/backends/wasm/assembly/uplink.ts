@@ -1,7 +1,7 @@
 import { Delay, Family, RESIDUAL_STREAM, THERMAL_STREAM, User } from "../../../generated/assembly/records";
 import { convolve, convolveRow } from "./convolve";
 import { entry, links } from "./fading";
-import { addNoise } from "./noise";
+import { addNoise, flushNoise } from "./noise";
 import { addRingSums, beginSums, powerAt, ringPower, weighRings } from "./residual";
 import {
   accumulate,
@@ -155,7 +155,7 @@ function transmit(user: User, tx: i32, low: usize, high: usize): void {
   }
 }
 
-function addResidual(rx: i32): void {
+function addResidual(rx: i32, output: usize): void {
   clear(x, 0, spanBytes);
   for (let ring = 0; ring < grid.rings; ring++) {
     const row = rowOf(dropped, rx * grid.rings + ring);
@@ -163,17 +163,19 @@ function addResidual(rx: i32): void {
     addRingSums(x, ring);
     clear(row, 0, spanBytes);
   }
-  addNoise(rowOf(received, rx), 0, spanBytes, links.noiseKey0, links.noiseKey1 ^ RESIDUAL_STREAM, rx, 0, x);
+  addNoise(output, 0, grid.columns, links.noiseKey0, links.noiseKey1 ^ RESIDUAL_STREAM, rx, 0, x);
 }
 
 function receive(rx: i32, output: usize): void {
   const sum = rowOf(received, rx);
   if (grid.band > 0 && (grid.slots || grid.ici)) convolveRow(sum, rowOf(leaking, rx), work.rowsByFft !== 0);
   if (work.byTaps) drainPools(rx);
-  if (grid.rings) addResidual(rx);
-  const variance = links.noiseDeviation * links.noiseDeviation;
-  if (variance > 0) addNoise(sum, 0, spanBytes, links.noiseKey0, links.noiseKey1 ^ THERMAL_STREAM, rx, variance, 0);
   pack(output, sum, 0, grid.columns);
+  if (grid.rings) addResidual(rx, output);
+  const variance = links.noiseDeviation * links.noiseDeviation;
+  if (variance > 0)
+    addNoise(output, 0, grid.columns, links.noiseKey0, links.noiseKey1 ^ THERMAL_STREAM, rx, variance, 0);
+  flushNoise();
   clear(sum, 0, spanBytes);
   clear(rowOf(leaking, rx), 0, spanBytes);
 }
