@@ -121,6 +121,15 @@ describe("SigMF", () => {
     await expect(readAll(write("bad.sigmf-meta", sigmfMeta(global)))).rejects.toThrow(message);
   });
 
+  test("labels in a legacy code page get a warning, and broken JSON its line", async () => {
+    write("text.sigmf-data", data);
+    const meta = sigmfMeta({ "core:author": "Zürich" }).toString();
+    const readAs = (text: unknown) => readAll(write("text.sigmf-meta", text));
+    expect((await readAs(meta)).warnings).toEqual([]);
+    expect((await readAs(Buffer.from(meta, "latin1"))).warnings).toEqual([expect.stringMatching(/not UTF-8/)]);
+    await expect(readAs('{\n"global": {},\n}')).rejects.toThrow(/not valid JSON.*line 3/);
+  });
+
   test("an archived name cannot leave its folder", async () => {
     const archive = tarBytes({ "../a.sigmf-meta": sigmfMeta(), "../a.sigmf-data": data });
     await expect(readAll(write("up.sigmf", archive))).rejects.toThrow(/outside its folder/);

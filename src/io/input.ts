@@ -40,6 +40,9 @@ function strayWarning(name: string, bytes: number, type: SampleType): string {
 function fromRecording(name: string, recording: Recording, { onWarning }: InputOptions): Contents {
   const { meta, values, strayBytes, read, paths } = recording;
   if (strayBytes > 0) onWarning(strayWarning(name, strayBytes, meta.type));
+  if (meta.isLegacyText) {
+    onWarning(`${name}: the metadata is not UTF-8, so its labels are read as Windows-1252. Save it as UTF-8.`);
+  }
   const rows = meta.rowShape && values / product(meta.rowShape);
   if (rows !== undefined && !Number.isInteger(rows)) throw new InputError("its grid ends in the middle of a symbol.");
   const shape = meta.rowShape && [rows as number, ...meta.rowShape];

@@ -1,7 +1,7 @@
 import { InputError, messageOf, show } from "../errors.js";
 import { VERSION } from "../generated/version.js";
 import { isRecord, isWhole } from "../scenario/check.js";
-import { decodeText } from "../scenario/text.js";
+import { decodeText, isLegacyText, lineAt } from "../scenario/text.js";
 import { datatypeName, parseDatatype, type SampleType } from "./sample-type.js";
 
 export const MAX_META_BYTES = 64 * 2 ** 20;
@@ -27,6 +27,8 @@ export interface SigmfMeta {
   readonly firstSample: number;
   /** One row's shape, if this is a grid that we wrote. */
   readonly rowShape: readonly number[] | undefined;
+  /** Its labels were in some code page, against the specification, and may be misread. */
+  readonly isLegacyText: boolean;
 }
 
 function refuse(key: string, value: unknown, wanted: string): never {
@@ -52,10 +54,15 @@ function segments(document: Fields, key: string): Segment[] {
 const isPositive = (value: unknown): value is number => Number.isFinite(value) && (value as number) > 0;
 
 function parseJson(bytes: Uint8Array): unknown {
+  const text = decodeText(bytes);
   try {
-    return JSON.parse(decodeText(bytes));
+    return JSON.parse(text);
   } catch (error) {
-    throw new InputError(`the metadata is not valid JSON: ${messageOf(error)}`);
+    const cause = messageOf(error)
+      .replace(/\s+/g, " ")
+      .replace(/ in JSON at position (\d+).*/, (_, offset) => ` on line ${lineAt(text, Number(offset))}`);
+    const remedy = isLegacyText(bytes) ? " Save it as UTF-8." : "";
+    throw new InputError(`the metadata is not valid JSON: ${cause}.${remedy}`);
   }
 }
 
@@ -67,7 +74,8 @@ export function parseSigmfMeta(bytes: Uint8Array): SigmfMeta {
   const datatype = textField(global, "core:datatype");
   const type = parseDatatype(datatype ?? "") ?? refuse("core:datatype", datatype, "a type such as cf32_le or ci16_le");
   const sampleRateHz = global["core:sample_rate"] ?? undefined;
-  if (sampleRateHz !== undefined && !isPositive(sampleRateHz)) refuse("core:sample_rate", sampleRateHz, "above 0");
+  if (sampleRateHz !== undefined && !isPositive(sampleRateHz))
+    refuse("core:sample_rate", sampleRateHz, "a number above 0, with no quotes");
   const rowShape = global["latetap:row_shape"];
   if (rowShape !== undefined && !(Array.isArray(rowShape) && rowShape.every((n) => isWhole(n, 1, 2 ** 31)))) {
     refuse("latetap:row_shape", rowShape, "a list of lengths");
@@ -86,6 +94,7 @@ export function parseSigmfMeta(bytes: Uint8Array): SigmfMeta {
     // Some writers set core:offset and still count from 0.
     firstSample: (captures[0]?.[START] ?? offset) >= offset ? offset : 0,
     rowShape,
+    isLegacyText: isLegacyText(bytes),
   };
 }
 

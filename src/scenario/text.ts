@@ -8,15 +8,19 @@ function utf16Order([first, second, third, fourth]: Uint8Array): "utf-16le" | "u
   return first === 0 && second && third === 0 && fourth ? "utf-16be" : undefined;
 }
 
-function decodeBytes(bytes: Uint8Array): string {
-  const order = utf16Order(bytes);
-  if (order) return new TextDecoder(order).decode(bytes);
+/** True for bytes that are neither UTF-8 nor UTF-16. */
+export function isLegacyText(bytes: Uint8Array): boolean {
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    if (!utf16Order(bytes)) new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return false;
   } catch {
-    // Every key and number is ASCII, so a legacy code page can touch only comments and labels.
-    return new TextDecoder("windows-1252").decode(bytes);
+    return true;
   }
+}
+
+function decodeBytes(bytes: Uint8Array): string {
+  // Every key and number is ASCII, so a legacy code page can touch only comments and labels.
+  return new TextDecoder(utf16Order(bytes) ?? (isLegacyText(bytes) ? "windows-1252" : "utf-8")).decode(bytes);
 }
 
 /** Text as editors save it, with no byte-order mark and with plain line ends. */
