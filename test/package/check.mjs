@@ -26,10 +26,8 @@ const tool = (name) => resolve(ROOT, "node_modules/.bin", name);
 
 function tarball() {
   run(ROOT, "npm", "pack", "--pack-destination", scratch);
-  return join(
-    scratch,
-    readdirSync(scratch).find((name) => name.endsWith(".tgz")),
-  );
+  const name = readdirSync(scratch).find((file) => file.endsWith(".tgz"));
+  return join(scratch, name);
 }
 
 /** A repository of the working tree, so that changes not yet committed are tested too. */
@@ -41,18 +39,8 @@ function gitUrl() {
   }
   run(folder, "git", "init", "--quiet");
   run(folder, "git", "add", "--all");
-  run(
-    folder,
-    "git",
-    "-c",
-    "user.name=test",
-    "-c",
-    "user.email=test@example.invalid",
-    "commit",
-    "--quiet",
-    "-m",
-    "Test",
-  );
+  const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"];
+  run(folder, "git", ...author, "commit", "--quiet", "-m", "Test");
   return `git+${pathToFileURL(folder)}`;
 }
 
@@ -80,8 +68,11 @@ async function textInChromium(folder) {
   }
 }
 
-for (const source of [tarball, gitUrl]) {
-  describe(`installed from a ${source.name}`, () => {
+for (const [origin, source] of [
+  ["npm pack", tarball],
+  ["a git URL", gitUrl],
+]) {
+  describe(`installed from ${origin}`, () => {
     const app = join(scratch, source.name);
     const command = join(app, "node_modules/.bin/latetap");
     const EXAMPLE = ["run", "node_modules/latetap/examples/measured.yaml", "--symbols", "14", "--json"];
