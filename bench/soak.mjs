@@ -44,7 +44,7 @@ for (let report = 1; report <= REPORTS; report++) {
   const [symbols, seconds] = [Number(await shown("symbols")), (performance.now() - start.ms) / 1000];
   const rate = ((symbols - start.symbols) / seconds).toFixed(0);
   printRow([
-    (seconds / 60).toFixed(1),
+    (seconds / 60).toFixed(2),
     symbols,
     rate,
     await shown("factor"),

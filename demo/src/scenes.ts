@@ -7,7 +7,7 @@ export const SCENES: readonly { name: string; hint: string; settings: Settings }
   {
     name: "City, no prefix",
     hint: "Short echoes, and nothing to absorb them.",
-    settings: { profile: "ETU", cp: "0" },
+    settings: { profile: "ETU", cp: "0", band: "full" },
   },
   {
     name: "Fast train",

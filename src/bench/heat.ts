@@ -77,7 +77,7 @@ export async function runHeat(
       const itemSymbols = workload === "slots" ? shape.slotSymbols : settings.itemSymbols;
       for (const contestant of contestants) {
         if (targetsOnly && !servesTarget({ workload, label: contestant.label, users: shape.users })) continue;
-        onProgress(`${workload}: warming up ${contestant.label} with ${shape.users} users`);
+        onProgress(`${workload}: warming up row ${lanes.length + 1} (${contestant.label})`);
         const runner = await contestant.open(scenario);
         runners.push(runner);
         const round = await calibrate(runner, shape, seconds, itemSymbols);

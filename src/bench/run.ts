@@ -64,7 +64,8 @@ export async function runAgainst(
     ...peers,
   ];
   const line = contestants.find(({ backend }) => backend === "webgpu-delay-line");
-  if (line && adapter?.software && !options.backends) {
+  const beyondCell = line?.workloads.some((name) => name !== "cell" && workloads.includes(name));
+  if (line && beyondCell && adapter?.software && !options.backends) {
     line.workloads = ["cell"];
     notes.push("webgpu-delay-line runs only cell, as it takes seconds a symbol in software. Name it to run the rest.");
   }

@@ -14,9 +14,11 @@ export function usersView(onPick: (user: number) => void): View {
   let held = { revision: -1, min: 0, max: 0 };
 
   return ({ sinrDb, user, revision }, { layout }) => {
-    // The axis only grows within a scenario, so that it does not flicker.
+    const sorted = sinrDb.toSorted();
+    // The axis only grows within a scenario, so that it does not flicker. A crowd's few outliers sit on its edges.
+    const outliers = Math.floor(sorted.length / 200);
     if (held.revision !== revision) held = { revision, min: 0, max: 40 };
-    for (const db of sinrDb) {
+    for (const db of sorted.subarray(outliers, sorted.length - outliers)) {
       if (db < held.min) held.min = Math.max(-40, 10 * Math.floor(db / 10));
       if (db > held.max) held.max = Math.min(MAX_SINR_DB, 10 * Math.ceil(db / 10));
     }
@@ -35,7 +37,7 @@ export function usersView(onPick: (user: number) => void): View {
         if (sinrDb.length > MAX_BARS) pen.dot(user, level(user), picked, 4);
       },
     });
-    setText("median-sinr", fixed(sinrDb.toSorted()[sinrDb.length >> 1], 1));
+    setText("median-sinr", fixed(sorted[sorted.length >> 1], 1));
     const [start, width] = [layout.starts[user], layout.widths[user]];
     const columns = width > 1 ? `subcarriers ${start} to ${start + width - 1}` : `subcarrier ${start}`;
     setText("users-note", `Click to pick a user. User ${user}: ${fixed(sinrDb[user], 1)} dB on ${columns}.`);
