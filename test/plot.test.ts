@@ -10,7 +10,10 @@ function python(code: string, input: string) {
 }
 
 const elements = (svg: string) =>
-  python("[{**e.attrib, 'tag': e.tag.split('}')[1], 'text': e.text} for e in xml.fromstring(data).iter()]", svg);
+  python(
+    "[{**e.attrib, 'tag': e.tag.split('}')[1], 'text': ''.join(e.itertext())} for e in xml.fromstring(data).iter()]",
+    svg,
+  );
 const plotOf = (points, axes = {}) =>
   elements(linePlot({ title: "", x: { label: "" }, y: { label: "" }, series: [{ points }], ...axes }));
 
@@ -34,9 +37,9 @@ test("points lie at their ticks on linear and logarithmic axes, and zeros are le
   const tick = (label: string) => found.find(({ text }) => text === label);
   const places = found.filter(({ tag }) => tag === "circle").map(({ cx, cy }) => [cx, Number(cy) + 4]);
   const ticks = [
-    ["−10", "10⁻¹"],
-    ["0", "10⁻⁴"],
-    ["20", "10⁻⁵"],
+    ["−10", "10−1"],
+    ["0", "10−4"],
+    ["20", "10−5"],
   ];
   expect(places).toEqual(ticks.map(([x, y]) => [tick(x).x, Number(tick(y).y)]));
 });

@@ -1,6 +1,8 @@
 export interface Tick {
   readonly value: number;
   readonly label: string;
+  /** Drawn raised after the label. Many fonts lack Unicode's superscript minus. */
+  readonly exponent?: string;
 }
 
 export interface Axis {
@@ -20,15 +22,11 @@ export interface Scale {
   place(value: number): number;
 }
 
-const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const MAX_DECADE_TICKS = 10;
 /** Up to this many decades get ticks at 2 and 5 too, as decades alone would be too few to read values from. */
 const MAX_DIVIDED_DECADES = 3;
 
-function decadeLabel(exponent: number, plain: boolean): string {
-  if (plain) return String(Number(`1e${exponent}`));
-  return `10${String(exponent).replace(/./g, (digit) => SUPERSCRIPTS[Number(digit)] ?? "⁻")}`;
-}
+const signed = (value: number): string => String(value).replace("-", "−");
 
 /** Multiples of `step` that cover `low` to `high`; at least two. */
 function covering(low: number, high: number, step: number): number[] {
@@ -55,14 +53,17 @@ function logTicks(low: number, high: number): Tick[] {
   const exponents = covering(Math.log10(low), Math.log10(high), step);
   const plain = exponents.every((exponent) => exponent >= -2 && exponent <= 4);
   if (plain && exponents.length <= MAX_DIVIDED_DECADES + 1) return dividedDecades(exponents, low, high);
-  return exponents.map((exponent) => ({ value: 10 ** exponent, label: decadeLabel(exponent, plain) }));
+  return exponents.map((exponent) => {
+    const value = Number(`1e${exponent}`);
+    return plain ? { value, label: String(value) } : { value, label: "10", exponent: signed(exponent) };
+  });
 }
 
 function linearTicks(low: number, high: number): Tick[] {
   const rough = (high - low || Math.abs(high) || 1) / 8;
   const unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * ([1, 2, 5].find((multiple) => multiple * unit >= rough) ?? 10);
-  return covering(low, high, step).map((value) => ({ value, label: String(value).replace("-", "−") }));
+  return covering(low, high, step).map((value) => ({ value, label: signed(value) }));
 }
 
 export function scaleOf(axis: Axis, values: readonly number[], fromPixel: number, toPixel: number): Scale {

@@ -1,4 +1,4 @@
-import { type Axis, type Scale, scaleOf } from "./axis.js";
+import { type Axis, type Scale, scaleOf, type Tick } from "./axis.js";
 
 export interface Point {
   readonly x: number;
@@ -54,6 +54,11 @@ function text(content: string, x: number, y: number, anchor: string, more: Attri
   return element("text", { x, y, "text-anchor": anchor, ...more }, escapeText(content));
 }
 
+function tickText({ label, exponent }: Tick, x: number, y: number, anchor: string): string {
+  const raised = exponent === undefined ? "" : element("tspan", { dy: -5, "font-size": 9 }, escapeText(exponent));
+  return element("text", { x, y, "text-anchor": anchor }, escapeText(label) + raised);
+}
+
 function axes(plot: LinePlot, x: Scale, y: Scale): string[] {
   const { left, right, top, bottom } = FRAME;
   const grid = [
@@ -63,8 +68,8 @@ function axes(plot: LinePlot, x: Scale, y: Scale): string[] {
   return [
     element("path", { d: grid.join(""), stroke: "#e2e2e2" }),
     element("rect", { x: left, y: top, width: right - left, height: bottom - top, fill: "none", stroke: "#777" }),
-    ...x.ticks.map((tick) => text(tick.label, x.place(tick.value), bottom + 18, "middle")),
-    ...y.ticks.map((tick) => text(tick.label, left - 8, y.place(tick.value) + 4, "end")),
+    ...x.ticks.map((tick) => tickText(tick, x.place(tick.value), bottom + 18, "middle")),
+    ...y.ticks.map((tick) => tickText(tick, left - 8, y.place(tick.value) + 4, "end")),
     text(plot.x.label, (left + right) / 2, bottom + 40, "middle"),
     text(plot.y.label, -(top + bottom) / 2, 20, "middle", { transform: "rotate(-90)" }),
   ];
