@@ -2,6 +2,20 @@ import { Family, RESIDUAL_STREAM, THERMAL_STREAM, User } from "../../../generate
 import { convolve, convolveRow } from "./convolve";
 import { entry, links } from "./fading";
 import { reserve } from "./heap";
+import {
+  edgeGains,
+  firstLate,
+  gains,
+  lateGains,
+  phasorRow,
+  selectLink,
+  slopes,
+  sumTaps,
+  taps,
+  turnedGains,
+  turnedSlopes,
+  turnGains,
+} from "./link";
 import { addNoise, flushNoise } from "./noise";
 import { addRingSums, beginSums, powerAt, ringPower, weighRings } from "./residual";
 import {
@@ -22,27 +36,7 @@ import {
   timesRe,
 } from "./rows";
 import { addTo, minus, plus, times } from "./simd";
-import {
-  applyUnwind,
-  bank,
-  edgeGains,
-  firstLate,
-  firstLateOf,
-  formDelta,
-  gains,
-  lateGains,
-  lateness,
-  memberOf,
-  pack,
-  phasorBank,
-  prepareLate,
-  selectLink,
-  slopes,
-  taps,
-  unpack,
-  userAt,
-  work,
-} from "./symbol";
+import { applyUnwind, firstLateOf, formDelta, lateness, memberOf, pack, unpack, userAt, work } from "./symbol";
 import { bankBytesPerTap, bankEntry, weigh } from "./weigh";
 
 // Shared by all users, one row for each transmit antenna: s, u delta, u E delta, and the ring sums of |delta|^2.
@@ -115,10 +109,7 @@ function storeResponse(target: usize, count: i32, tap: i32, a: usize, b: usize, 
 /** With I = e T (u delta) + E (T u delta) - T (u E delta): a gain gives T s + I, and a slope (e - N)/2 I - E (T s). */
 function respond(tx: i32, family: Family, tap: i32, isLate: bool): void {
   const late = lateness(family.firstDelay + tap);
-  for (let quad: usize = 0; quad < spanBytes; quad += 16) {
-    const at = bankEntry(phasorBank(family.firstDelay), family.taps, tap, quad);
-    put(x + quad, v128.load(at), v128.load(at, 16));
-  }
+  phasorRow(x, family, tap);
   setProduct(g, x, rowOf(signals, tx), 0, spanBytes);
   if (isLate) {
     setProduct(z, x, rowOf(deltas, tx), 0, spanBytes);
@@ -131,7 +122,7 @@ function respond(tx: i32, family: Family, tap: i32, isLate: bool): void {
   } else {
     clear(y, 0, spanBytes);
   }
-  storeResponse(responseBank(tx, 0, family.firstDelay), family.taps, tap, g, y, 1);
+  if (isLate) storeResponse(responseBank(tx, 0, family.firstDelay), family.taps, tap, g, y, 1);
   if (!grid.ici) return;
   for (let q: usize = 0; q < spanBytes; q += 16) put(g + q, f32x4.neg(realAt(g + q)), f32x4.neg(imaginaryAt(g + q)));
   clear(z, 0, spanBytes);
@@ -139,12 +130,17 @@ function respond(tx: i32, family: Family, tap: i32, isLate: bool): void {
   storeResponse(responseBank(tx, 1, family.firstDelay), family.taps, tap, z, y, 0.5 * (late - (grid.fftSize as f32)));
 }
 
+/** Early taps have no interference to share, and their G costs half as much as their responses would. */
 function receiveByTaps(user: User, rx: i32, low: usize, high: usize): void {
   const firstDelay = memberOf(user).firstDelay;
   for (let tx = 0; tx < links.txAntennas; tx++) {
     selectLink(user, rx, tx);
-    weigh(received, responseBank(tx, 0, firstDelay), taps, gains, 0, taps, low, high, tx > 0);
-    if (grid.ici) weigh(received, responseBank(tx, 1, firstDelay), taps, slopes, 0, taps, low, high, true);
+    turnGains();
+    sumTaps(g, turnedGains, 0, firstLate, low, high, false);
+    if (tx === 0) setProduct(received, g, rowOf(signals, tx), low, high);
+    else addProduct(received, g, rowOf(signals, tx), low, high);
+    weigh(received, responseBank(tx, 0, firstDelay), taps, gains, firstLate, taps, low, high);
+    if (grid.ici) weigh(received, responseBank(tx, 1, firstDelay), taps, slopes, 0, taps, low, high);
   }
 }
 
@@ -157,23 +153,23 @@ function receiveByUser(user: User, rx: i32, low: usize, high: usize): void {
     const signal = rowOf(signals, tx);
     const delta = rowOf(deltas, tx);
     selectLink(user, rx, tx);
-    prepareLate(memberOf(user).firstDelay);
+    turnGains();
     if (spreading) {
-      weigh(x, bank, taps, lateGains, firstLate, taps, from, to, false);
+      sumTaps(x, lateGains, firstLate, taps, from, to, false);
       if (tx === 0) setProduct(z, x, delta, from, to);
       else addProduct(z, x, delta, from, to);
       subtractProduct(received, x, rowOf(spreads, tx), low, high);
     }
     if (grid.ici) {
-      weigh(g, bank, taps, slopes, 0, taps, from, to, false);
+      sumTaps(g, turnedSlopes, 0, taps, from, to, false);
       subtractProduct(z, g, signal, from, to);
     }
     // Without slopes X is the late part of G, so only the early taps remain.
     const reuse = spreading && !grid.ici;
-    weigh(x, bank, taps, gains, 0, reuse ? firstLate : taps, low, high, reuse);
+    sumTaps(x, turnedGains, 0, reuse ? firstLate : taps, low, high, reuse);
     addProduct(received, x, signal, low, high);
     if (firstLate === taps) continue;
-    weigh(y, bank, taps, edgeGains, firstLate, taps, low, high, false);
+    sumTaps(y, edgeGains, firstLate, taps, low, high, false);
     addProduct(received, y, delta, low, high);
   }
   if (spreading) convolve(received, low, high, z, from, to, work.usersByFft !== 0);
@@ -199,7 +195,8 @@ export function downlink(current: usize, previous: usize, output: usize): void {
     prepareAntenna(tx, current + offset, previous + offset);
     for (let index = 0; work.byTaps && index < links.families; index++) {
       const family = entry<Family>(links.familiesAt, index);
-      for (let tap = 0; tap < family.taps; tap++) respond(tx, family, tap, tap >= firstLateOf(index));
+      for (let tap = grid.ici ? 0 : firstLateOf(index); tap < family.taps; tap++)
+        respond(tx, family, tap, tap >= firstLateOf(index));
     }
   }
   for (let index = 0; index < work.users; index++) {

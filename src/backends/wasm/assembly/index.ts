@@ -2,6 +2,7 @@
 import { openConvolution } from "./convolve";
 import { downlink, openDownlink, openResponses } from "./downlink";
 import { links } from "./fading";
+import { openLinks } from "./link";
 import { openResidual } from "./residual";
 import { shapeRows } from "./rows";
 import { openSymbols } from "./symbol";
@@ -10,14 +11,16 @@ import { openPools, openUplink, uplink } from "./uplink";
 export { filterStretch, lineAddress } from "./delay-line";
 export { fade, linksAddress, openTables } from "./fading";
 export { mark, release, reserve } from "./heap";
+export { writeCsi } from "./link";
 export { gridAddress } from "./rows";
 export { pickBins } from "./spectra";
-export { beginSymbol, workAddress, writeCsi } from "./symbol";
+export { beginSymbol, workAddress } from "./symbol";
 
 /** Call once the tables are copied in. */
 export function openGrid(): void {
   shapeRows();
   openSymbols();
+  openLinks();
   openConvolution();
   openResidual();
   if (links.uplink) openUplink();

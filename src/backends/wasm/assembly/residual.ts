@@ -2,9 +2,10 @@
 import { Ring } from "../../../generated/assembly/records";
 import { entry, links, table } from "./fading";
 import { reserve } from "./heap";
+import { gains, taps } from "./link";
 import { grid, imaginaryAt, realAt } from "./rows";
 import { addTo, broadcast, plus, times } from "./simd";
-import { gains, lateness, moment, taps } from "./symbol";
+import { lateness, moment } from "./symbol";
 
 /** By ring, for the link in hand. */
 export let ringPowers: usize = 0;

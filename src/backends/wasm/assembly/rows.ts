@@ -64,6 +64,12 @@ export function accumulate(address: usize, re: v128, im: v128): void {
   addTo(address + plane, im);
 }
 
+// @inline
+export function putOrAdd(address: usize, re: v128, im: v128, add: bool): void {
+  if (add) accumulate(address, re, im);
+  else put(address, re, im);
+}
+
 /** The real part of the product of two rows' quads. */
 // @inline
 export function timesRe(a: usize, b: usize): v128 {

@@ -57,6 +57,11 @@ export function oddLanes(a: v128, b: v128): v128 {
   return v128.shuffle<f32>(a, b, 1, 3, 5, 7);
 }
 
+// @inline
+export function reversed(a: v128): v128 {
+  return v128.shuffle<f32>(a, a, 3, 2, 1, 0);
+}
+
 const COUNTING = memory.data<i32>([0, 1, 2, 3], 16);
 
 /** first, first + 1, first + 2, first + 3 */

@@ -1,36 +1,20 @@
 // What both directions need of the symbol in hand. With T = w^(k d) and u = w^(-k v) / N, the kernels use
 //   X = sum_late c T,   Y = sum_late c e T,   r = G s + Y (u delta) + E (X (u delta) - G' s) - X (u E delta).
-import { Delay, Family, Member, Moment, User, Work } from "../../../generated/assembly/records";
-import { entry, linkBytes, links, memberBytes, table } from "./fading";
-import { reserve } from "./heap";
+import { Delay, Member, Moment, User, Work } from "../../../generated/assembly/records";
+import { entry, links, table } from "./fading";
 import { cosine, phaseAt, sine } from "./phase";
-import { grid, imaginaryAt, plane, put, quadAfter, quadOf, realAt, reserveRows, spanBytes } from "./rows";
+import { grid, imaginaryAt, plane, put, realAt, reserveRows, spanBytes } from "./rows";
 import { countFrom, evenLanes, minus, oddLanes, productIm, productRe, storeComplex, times } from "./simd";
-import { bankBytesPerTap, bankEntry, weigh } from "./weigh";
 
 export const work = changetype<Work>(memory.data(offsetof<Work>()));
 export let moment = changetype<Moment>(0);
 let users: usize = 0;
-let allGains: usize = 0;
-let allSlopes: usize = 0;
+export let allGains: usize = 0;
+export let allSlopes: usize = 0;
 
-/** w^(k d), as one bank for each family. */
-let phasors: usize = 0;
 /** The row w^(-k v), and the prefix it is for. */
 let unwind: usize = 0;
 let unwindClass = -1;
-let csiRow: usize = 0;
-
-// The link in hand. Taps from `firstLate` on are late.
-export let taps = 0;
-export let firstLate = 0;
-export let bank: usize = 0;
-export let gains: usize = 0;
-export let slopes: usize = 0;
-/** The gains where the interference occurs, and those times e. */
-export let lateGains: usize = 0;
-export let edgeGains: usize = 0;
-let shiftedGains: usize = 0;
 
 export function workAddress(): usize {
   return changetype<usize>(work);
@@ -42,30 +26,9 @@ function halfBins(quad: usize): v128 {
   return i32x4.add(i32x4.shl(countFrom((quad >> 2) as i32), 1), i32x4.splat(grid.firstHalfBins));
 }
 
-// @inline
-export function phasorBank(firstDelay: i32): usize {
-  return phasors + firstDelay * bankBytesPerTap();
-}
-
 export function openSymbols(): void {
-  phasors = reserve(links.delays * bankBytesPerTap());
   unwind = reserveRows(1);
   unwindClass = -1;
-  csiRow = reserveRows(1);
-  shiftedGains = reserve(linkBytes());
-  edgeGains = reserve(linkBytes());
-  for (let index = 0; index < links.families; index++) {
-    const family = entry<Family>(links.familiesAt, index);
-    for (let tap = 0; tap < family.taps; tap++) {
-      const delay = entry<Delay>(links.delaysAt, family.firstDelay + tap);
-      for (let quad: usize = 0; quad < spanBytes; quad += 16) {
-        const phase = i32x4.neg(phaseAt(halfBins(quad), delay.phaseHigh, delay.phaseLow));
-        const target = bankEntry(phasorBank(family.firstDelay), family.taps, tap, quad);
-        v128.store(target, cosine(phase));
-        v128.store(target, sine(phase), 16);
-      }
-    }
-  }
 }
 
 export function beginSymbol(
@@ -105,34 +68,6 @@ export function firstLateOf(family: i32): i32 {
 // @inline
 export function lateness(delay: i32): f32 {
   return entry<Delay>(links.delaysAt, delay).samples - moment.prefixSamples;
-}
-
-// @inline
-export function selectLink(user: User, rx: i32, tx: i32): void {
-  const member = memberOf(user);
-  const offset = user.member * memberBytes() + (rx * links.txAntennas + tx) * linkBytes();
-  taps = member.taps;
-  firstLate = firstLateOf(member.family);
-  bank = phasorBank(member.firstDelay);
-  gains = allGains + offset;
-  slopes = allSlopes + offset;
-}
-
-/** Fills `lateGains` and `edgeGains` for the link in hand. */
-export function prepareLate(firstDelay: i32): void {
-  const ici = grid.ici !== 0;
-  const size = grid.fftSize as f32;
-  lateGains = ici ? shiftedGains : gains;
-  for (let tap = firstLate; tap < taps; tap++) {
-    const at = (tap as usize) << 3;
-    const late = lateness(firstDelay + tap);
-    let gain = v128.load64_zero(gains + at);
-    if (ici) {
-      gain = f32x4.add(gain, times(v128.load64_zero(slopes + at), f32x4.splat(0.5 * (late - size))));
-      v128.store64_lane(shiftedGains + at, gain, 0);
-    }
-    v128.store64_lane(edgeGains + at, times(gain, f32x4.splat(late)), 0);
-  }
 }
 
 /** Copies interleaved columns into a row's positions. */
@@ -196,25 +131,4 @@ export function formDelta(delta: usize, scaled: usize, signal: usize, low: usize
     put(scaled + quad, re, im);
   }
   applyUnwind(scaled, low, high);
-}
-
-/** G - Y / N for every link, as [rx, tx, packed]. */
-export function writeCsi(target: usize): void {
-  const scale = f32x4.splat(-1 / (grid.fftSize as f32));
-  for (let index = 0; index < work.users; index++) {
-    const user = userAt(index);
-    if (user.tail) continue;
-    const low = quadOf(user.low);
-    const high = quadAfter(user.high);
-    for (let link = 0; link < links.rxAntennas * links.txAntennas; link++) {
-      selectLink(user, 0, link);
-      prepareLate(memberOf(user).firstDelay);
-      for (let at = edgeGains + (firstLate << 3); at < edgeGains + (taps << 3); at += 8) {
-        v128.store64_lane(at, times(v128.load64_zero(at), scale), 0);
-      }
-      weigh(csiRow, bank, taps, gains, 0, taps, low, high, false);
-      weigh(csiRow, bank, taps, edgeGains, firstLate, taps, low, high, true);
-      pack(target + (((link * work.packedColumns + user.offset) as usize) << 3), csiRow, user.start, user.width);
-    }
-  }
 }

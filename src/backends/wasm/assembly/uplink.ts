@@ -1,6 +1,20 @@
 import { Delay, Family, RESIDUAL_STREAM, THERMAL_STREAM, User } from "../../../generated/assembly/records";
 import { convolve, convolveRow } from "./convolve";
 import { entry, links } from "./fading";
+import {
+  edgeGains,
+  firstLate,
+  gains,
+  lateGains,
+  phasorRow,
+  selectLink,
+  slopes,
+  sumTaps,
+  taps,
+  turnedGains,
+  turnedSlopes,
+  turnGains,
+} from "./link";
 import { addNoise, flushNoise } from "./noise";
 import { addRingSums, beginSums, powerAt, ringPower, weighRings } from "./residual";
 import {
@@ -9,7 +23,6 @@ import {
   clear,
   grid,
   imaginaryAt,
-  put,
   quadAfter,
   quadOf,
   realAt,
@@ -18,28 +31,8 @@ import {
   spanBytes,
   subtractProduct,
 } from "./rows";
-import { addTo, broadcast, productIm, productRe, times } from "./simd";
-import {
-  applyUnwind,
-  bank,
-  edgeGains,
-  firstLate,
-  firstLateOf,
-  formDelta,
-  gains,
-  lateGains,
-  memberOf,
-  pack,
-  phasorBank,
-  prepareLate,
-  selectLink,
-  slopes,
-  taps,
-  unpack,
-  userAt,
-  work,
-} from "./symbol";
-import { bankEntry, weigh } from "./weigh";
+import { addTo, broadcast, plus, productIm, productRe, times } from "./simd";
+import { applyUnwind, firstLateOf, formDelta, lateness, memberOf, pack, unpack, userAt, work } from "./symbol";
 
 // Sums over users, one row for each receive antenna: r, and X (u delta) - G' s, which E spreads once for all.
 let received: usize = 0;
@@ -79,8 +72,13 @@ function poolOf(rx: i32, delay: i32): usize {
 function addToPools(rx: i32, firstDelay: i32, low: usize, high: usize): void {
   for (let tap = firstLate; tap < taps; tap++) {
     const pool = poolOf(rx, firstDelay + tap);
-    const gainRe = broadcast(lateGains, 2 * tap);
-    const gainIm = broadcast(lateGains, 2 * tap + 1);
+    let gainRe = broadcast(gains, 2 * tap);
+    let gainIm = broadcast(gains, 2 * tap + 1);
+    if (grid.ici) {
+      const shift = f32x4.splat(0.5 * (lateness(firstDelay + tap) - (grid.fftSize as f32)));
+      gainRe = plus(gainRe, times(broadcast(slopes, 2 * tap), shift));
+      gainIm = plus(gainIm, times(broadcast(slopes, 2 * tap + 1), shift));
+    }
     for (let quad = low; quad < high; quad += 16) {
       const re = realAt(delta + quad);
       const im = imaginaryAt(delta + quad);
@@ -95,10 +93,7 @@ function drainPools(rx: i32): void {
     const family = entry<Family>(links.familiesAt, index);
     for (let tap = firstLateOf(index); tap < family.taps; tap++) {
       const pool = poolOf(rx, family.firstDelay + tap);
-      for (let quad: usize = 0; quad < spanBytes; quad += 16) {
-        const at = bankEntry(phasorBank(family.firstDelay), family.taps, tap, quad);
-        put(x + quad, v128.load(at), v128.load(at, 16));
-      }
+      phasorRow(x, family, tap);
       clear(spread, 0, spanBytes);
       convolveRow(spread, pool, work.rowsByFft !== 0);
       applyUnwind(spread, 0, spanBytes);
@@ -132,14 +127,14 @@ function transmit(user: User, tx: i32, low: usize, high: usize): void {
   for (let rx = 0; rx < links.rxAntennas; rx++) {
     const sum = rowOf(received, rx);
     selectLink(user, rx, tx);
+    turnGains();
     if (grid.rings) addDropped(rx, member.firstDelay, low, high);
     if (isLate) {
-      prepareLate(member.firstDelay);
-      weigh(x, bank, taps, edgeGains, firstLate, taps, low, high, false);
+      sumTaps(x, edgeGains, firstLate, taps, low, high, false);
       addProduct(sum, x, scaled, low, high);
     }
     if (spreading) {
-      weigh(x, bank, taps, lateGains, firstLate, taps, from, to, false);
+      sumTaps(x, lateGains, firstLate, taps, from, to, false);
       addProduct(rowOf(leaking, rx), x, scaled, low, high);
       if (spilling) subtractProduct(sum, x, spread, from, to);
       else addToPools(rx, member.firstDelay, low, high);
@@ -147,10 +142,10 @@ function transmit(user: User, tx: i32, low: usize, high: usize): void {
     if (user.tail) continue;
     // Without slopes X is the late part of G, so only the early taps remain.
     const reuse = spreading && !grid.ici;
-    weigh(x, bank, taps, gains, 0, reuse ? firstLate : taps, low, high, reuse);
+    sumTaps(x, turnedGains, 0, reuse ? firstLate : taps, low, high, reuse);
     addProduct(sum, x, signal, low, high);
     if (!grid.ici) continue;
-    weigh(x, bank, taps, slopes, 0, taps, low, high, false);
+    sumTaps(x, turnedSlopes, 0, taps, low, high, false);
     subtractProduct(rowOf(leaking, rx), x, signal, low, high);
   }
 }
