@@ -1,8 +1,9 @@
-import { execFile } from "node:child_process";
-import { join } from "node:path";
+import { execFile, spawn } from "node:child_process";
+import { basename, join } from "node:path";
+import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import type { Contestant, WorkloadName } from "../bench/types.js";
+import type { Contestant, Runner, WorkloadName } from "../bench/types.js";
 import { shapeOf } from "../bench/workloads.js";
 
 const run = promisify(execFile);
@@ -37,9 +38,31 @@ export const PEERS = {
 } satisfies Record<string, Peer>;
 export type PeerName = keyof typeof PEERS;
 
+/**
+ * A shell starts each round. Forking this process would make its every page fault again, in the rows that follow.
+ * Each peer times its own loop, so its start and its FFT planning are not counted.
+ */
+function startPeer(program: string, users: number): Runner {
+  const script = 'while read symbols; do "$0" "$1" "$symbols" || exit; done';
+  const shell = spawn("sh", ["-c", script, program, String(users)], { stdio: ["pipe", "pipe", "inherit"] });
+  const lines = createInterface(shell.stdout)[Symbol.asyncIterator]();
+  // A peer that has died shows as the end of its output.
+  shell.stdin.on("error", () => {});
+  return {
+    async run(symbols, items) {
+      shell.stdin.write(`${symbols * items}\n`);
+      const { value, done } = await lines.next();
+      if (done) throw new Error(`The peer ${basename(program)} failed. Leave it out with --backend.`);
+      return Number(value);
+    },
+    close: () => void shell.stdin.end(),
+  };
+}
+
 /** Compiles a peer into `folder`. It fails with what to install where the compiler or the library is missing. */
 export async function buildPeer(name: PeerName, folder: string): Promise<Contestant> {
   const { compiler, source, flags, needs, workloads } = PEERS[name];
+  if (process.platform === "win32") throw new Error(`${name} needs a POSIX shell. Run it under WSL.`);
   const program = join(folder, name);
   try {
     await run(compiler, [fileURLToPath(new URL(`../../bench/${source}`, import.meta.url)), "-o", program, ...flags]);
@@ -52,13 +75,6 @@ export async function buildPeer(name: PeerName, folder: string): Promise<Contest
     domain: "time",
     workloads,
     external: true,
-    async open(scenario) {
-      const users = String(shapeOf(scenario).users);
-      return {
-        // Each times its own loop, so starting the process and planning the FFT are not counted.
-        run: async (symbols, items) => Number((await run(program, [users, String(symbols * items)])).stdout),
-        close: () => {},
-      };
-    },
+    open: async (scenario) => startPeer(program, shapeOf(scenario).users),
   };
 }

@@ -2,6 +2,7 @@ import { InputError } from "../errors.js";
 import { type LineShape, lineShapeOf } from "../model/delay-line.js";
 import { checkMemory, filterMemoryBytes } from "../model/memory.js";
 import { makePlan, type Plan } from "../model/plan.js";
+import { allocateResult } from "../platform/allocate.js";
 import { whole } from "../scenario/check.js";
 import { LIMITS } from "../scenario/limits.js";
 import { type Channel, resolveTimeChannel } from "../scenario/resolve.js";
@@ -79,7 +80,7 @@ class DelayLine extends Supervised implements Filter {
     const input = new Float32Array(history.length + samples.length);
     input.set(history);
     input.set(samples, history.length);
-    const output = new Float32Array(count * outputFloats);
+    const output = allocateResult(count * outputFloats);
     this.history = input.subarray(count * inputFloats);
     this.nextSample += count;
     const run = this.dispatcher.run({

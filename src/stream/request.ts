@@ -2,6 +2,7 @@ import type { Gains } from "../backends/types.js";
 import { InputError } from "../errors.js";
 import type { Layout } from "../model/layout.js";
 import { checkMemory } from "../model/memory.js";
+import { allocateResult } from "../platform/allocate.js";
 import { LIMITS } from "../scenario/limits.js";
 import { type Axes, checkFinite, checkFloats, countRows, describeAxes, overlap } from "./arrays.js";
 import type { Block, ProcessOptions } from "./types.js";
@@ -61,7 +62,7 @@ function everySymbol(values: Float32Array | undefined, { gainFloats }: Layout, s
 }
 
 function receivedArray(out: Float32Array | undefined, floats: number): Float32Array {
-  if (out === undefined) return new Float32Array(floats);
+  if (out === undefined) return allocateResult(floats);
   checkFloats(out, "out");
   if (out.length < floats)
     throw new InputError(`out has ${out.length} floats, but the result has ${floats}. Pass a longer one.`);
@@ -98,6 +99,6 @@ export function checkRequest(
   const block: Block = { rx: receivedArray(out, symbols * layout.rxFloats), firstSymbol, symbols };
   if (wantGains) block.gains = everySymbol(supplied?.values, layout, symbols);
   if (wantGains && ici) block.gainSlopes = everySymbol(supplied?.slopes, layout, symbols);
-  if (wantCsi) block.csi = new Float32Array(symbols * layout.csiFloats);
+  if (wantCsi) block.csi = allocateResult(symbols * layout.csiFloats);
   return { tx: overlap(tx, block.rx) ? tx.slice() : tx, supplied, block };
 }

@@ -31,19 +31,20 @@ function convolveDirectly(target: usize, source: usize, low: usize, high: usize)
   const kernel = table(grid.kernelAt);
   const reach = (grid.band as usize) << 2;
   const half = f32x4.splat(0.5);
+  const part = plane;
   for (let quad = low; quad < high; quad += 16) {
-    const re = source + quad;
-    const im = re + plane;
     let boxRe = f32x4.splat(0);
     let boxIm = boxRe;
     let oddRe = boxRe;
     let oddIm = boxRe;
-    for (let distance = reach; distance > 0; distance -= 4) {
-      const weight = v128.load32_splat(kernel + distance);
-      const belowRe = v128.load(re - distance);
-      const aboveRe = v128.load(re + distance);
-      const belowIm = v128.load(im - distance);
-      const aboveIm = v128.load(im + distance);
+    let below = source + quad - reach;
+    let above = source + quad + reach;
+    for (let entry = kernel + reach; below < above; entry -= 4, below += 4, above -= 4) {
+      const weight = v128.load32_splat(entry);
+      const belowRe = v128.load(below);
+      const aboveRe = v128.load(above);
+      const belowIm = v128.load(below + part);
+      const aboveIm = v128.load(above + part);
       boxRe = plus(boxRe, plus(belowRe, aboveRe));
       boxIm = plus(boxIm, plus(belowIm, aboveIm));
       oddRe = plus(oddRe, times(weight, minus(belowRe, aboveRe)));
@@ -53,7 +54,7 @@ function convolveDirectly(target: usize, source: usize, low: usize, high: usize)
   }
 }
 
-/** target += E source, on quads `low` to `high`. Only the source's quads `from` to `to` can matter. */
+/** target += E source, from byte `low` to `high`, and up to three positions more. Only the source's quads `from` to `to` can matter. */
 export function convolve(
   target: usize,
   low: usize,
@@ -75,7 +76,7 @@ export function convolve(
     v128.store(points + 2 * quad, imaginaryAt(source + quad), 16);
   }
   convolvePoints();
-  for (let quad = low; quad < high; quad += 16) {
+  for (let quad = low & ~15; quad < high; quad += 16) {
     accumulate(target + quad, v128.load(points + 2 * quad), v128.load(points + 2 * quad, 16));
   }
 }

@@ -19,23 +19,24 @@ import {
 import { addNoise, flushNoise } from "./noise";
 import { addRingSums, beginSums, powerAt, ringPower, weighRings } from "./residual";
 import {
-  addProduct,
   clear,
   grid,
   imaginaryAt,
+  plane,
   put,
+  putOrAdd,
+  putProduct,
   quadAfter,
   quadOf,
   realAt,
   reserveRows,
   rowOf,
-  setProduct,
   spanBytes,
   subtractProduct,
   timesIm,
   timesRe,
 } from "./rows";
-import { addTo, minus, plus, times } from "./simd";
+import { addTo, minus, plus, productIm, productRe, times } from "./simd";
 import { applyUnwind, firstLateOf, formDelta, lateness, memberOf, pack, unpack, userAt, work } from "./symbol";
 import { bankBytesPerTap, bankEntry, weigh } from "./weigh";
 
@@ -44,6 +45,8 @@ let signals: usize = 0;
 let deltas: usize = 0;
 let spreads: usize = 0;
 let ringSums: usize = 0;
+/** What X multiplies: -u E delta, plus s where X is also the late part of G. */
+let lateFactors: usize = 0;
 /** What each tap alone would deliver, for a unit gain and for a unit slope: banks by [tx, gain or slope, family]. */
 let responses: usize = 0;
 // Scratch rows.
@@ -58,6 +61,7 @@ export function openDownlink(): void {
   deltas = reserveRows(links.txAntennas);
   spreads = reserveRows(links.txAntennas);
   ringSums = reserveRows(links.txAntennas * grid.rings);
+  lateFactors = reserveRows(links.txAntennas);
   responses = 0;
   received = reserveRows(1);
   g = reserveRows(1);
@@ -79,13 +83,22 @@ function prepareAntenna(tx: i32, current: usize, previous: usize): void {
   const signal = rowOf(signals, tx);
   unpack(signal, current, 0, grid.columns);
   if (!grid.slots && !grid.rings) return;
-  clear(z, 0, spanBytes);
+  // Unpacking leaves out the DC gap and the last quad's spare positions.
+  put(z + quadOf(grid.gap), f32x4.splat(0), f32x4.splat(0));
+  put(z + spanBytes - 16, f32x4.splat(0), f32x4.splat(0));
   unpack(z, previous, 0, grid.columns);
   formDelta(z, rowOf(deltas, tx), signal, 0, spanBytes);
+  const spread = rowOf(spreads, tx);
   if (grid.band > 0) {
-    clear(rowOf(spreads, tx), 0, spanBytes);
-    convolveRow(rowOf(spreads, tx), z, work.rowsByFft !== 0);
-    applyUnwind(rowOf(spreads, tx), 0, spanBytes);
+    clear(spread, 0, spanBytes);
+    convolveRow(spread, z, work.rowsByFft !== 0);
+    applyUnwind(spread, 0, spanBytes);
+  }
+  const factor = rowOf(lateFactors, tx);
+  const share = f32x4.splat(grid.ici ? 0 : 1);
+  for (let q: usize = 0; q < spanBytes; q += 16) {
+    const re = minus(times(realAt(signal + q), share), realAt(spread + q));
+    put(factor + q, re, minus(times(imaginaryAt(signal + q), share), imaginaryAt(spread + q)));
   }
   if (!grid.rings) return;
   for (let quad: usize = 0; quad < spanBytes; quad += 16) v128.store(x + quad, powerAt(z + quad));
@@ -110,9 +123,9 @@ function storeResponse(target: usize, count: i32, tap: i32, a: usize, b: usize, 
 function respond(tx: i32, family: Family, tap: i32, isLate: bool): void {
   const late = lateness(family.firstDelay + tap);
   phasorRow(x, family, tap);
-  setProduct(g, x, rowOf(signals, tx), 0, spanBytes);
+  putProduct(g, x, rowOf(signals, tx), 0, spanBytes, false);
   if (isLate) {
-    setProduct(z, x, rowOf(deltas, tx), 0, spanBytes);
+    putProduct(z, x, rowOf(deltas, tx), 0, spanBytes, false);
     const spread = rowOf(spreads, tx);
     for (let q: usize = 0; q < spanBytes; q += 16) {
       const re = minus(times(realAt(z + q), f32x4.splat(late)), timesRe(x + q, spread + q));
@@ -137,10 +150,37 @@ function receiveByTaps(user: User, rx: i32, low: usize, high: usize): void {
     selectLink(user, rx, tx);
     turnGains();
     sumTaps(g, turnedGains, 0, firstLate, low, high, false);
-    if (tx === 0) setProduct(received, g, rowOf(signals, tx), low, high);
-    else addProduct(received, g, rowOf(signals, tx), low, high);
+    putProduct(received, g, rowOf(signals, tx), low, high, tx > 0);
     weigh(received, responseBank(tx, 0, firstDelay), taps, gains, firstLate, taps, low, high);
     if (grid.ici) weigh(received, responseBank(tx, 1, firstDelay), taps, slopes, 0, taps, low, high);
+  }
+}
+
+/** received = (or +=) G s + Y (u delta) + X × its factor, in one pass. */
+function combine(tx: i32, low: usize, high: usize): void {
+  const signal = rowOf(signals, tx);
+  const delta = rowOf(deltas, tx);
+  const factor = rowOf(lateFactors, tx);
+  const part = plane;
+  const gRow = g;
+  const xRow = x;
+  const yRow = y;
+  for (let q = low; q < high; q += 16) {
+    const gRe = v128.load(gRow + q);
+    const gIm = v128.load(gRow + q + part);
+    const sRe = v128.load(signal + q);
+    const sIm = v128.load(signal + q + part);
+    const yRe = v128.load(yRow + q);
+    const yIm = v128.load(yRow + q + part);
+    const dRe = v128.load(delta + q);
+    const dIm = v128.load(delta + q + part);
+    const xRe = v128.load(xRow + q);
+    const xIm = v128.load(xRow + q + part);
+    const fRe = v128.load(factor + q);
+    const fIm = v128.load(factor + q + part);
+    const re = plus(plus(productRe(gRe, gIm, sRe, sIm), productRe(yRe, yIm, dRe, dIm)), productRe(xRe, xIm, fRe, fIm));
+    const im = plus(plus(productIm(gRe, gIm, sRe, sIm), productIm(yRe, yIm, dRe, dIm)), productIm(xRe, xIm, fRe, fIm));
+    putOrAdd(received + q, re, im, tx > 0);
   }
 }
 
@@ -148,31 +188,25 @@ function receiveByUser(user: User, rx: i32, low: usize, high: usize): void {
   const from = quadOf(user.reachLow);
   const to = quadAfter(user.reachHigh);
   const spreading = grid.band > 0 && (grid.ici !== 0 || firstLateOf(memberOf(user).family) < memberOf(user).taps);
-  clear(received, low, high);
   for (let tx = 0; tx < links.txAntennas; tx++) {
-    const signal = rowOf(signals, tx);
-    const delta = rowOf(deltas, tx);
     selectLink(user, rx, tx);
     turnGains();
-    if (spreading) {
-      sumTaps(x, lateGains, firstLate, taps, from, to, false);
-      if (tx === 0) setProduct(z, x, delta, from, to);
-      else addProduct(z, x, delta, from, to);
-      subtractProduct(received, x, rowOf(spreads, tx), low, high);
-    }
-    if (grid.ici) {
-      sumTaps(g, turnedSlopes, 0, taps, from, to, false);
-      subtractProduct(z, g, signal, from, to);
-    }
     // Without slopes X is the late part of G, so only the early taps remain.
-    const reuse = spreading && !grid.ici;
-    sumTaps(x, turnedGains, 0, reuse ? firstLate : taps, low, high, reuse);
-    addProduct(received, x, signal, low, high);
-    if (firstLate === taps) continue;
-    sumTaps(y, edgeGains, firstLate, taps, low, high, false);
-    addProduct(received, y, delta, low, high);
+    sumTaps(g, turnedGains, 0, grid.ici ? taps : firstLate, low, high, false);
+    if (firstLate < taps) {
+      sumTaps(x, lateGains, firstLate, taps, from, to, false);
+      sumTaps(y, edgeGains, firstLate, taps, low, high, false);
+      combine(tx, low, high);
+      if (spreading) putProduct(z, x, rowOf(deltas, tx), from, to, tx > 0);
+    } else {
+      putProduct(received, g, rowOf(signals, tx), low, high, tx > 0);
+      if (spreading && tx === 0) clear(z, from, to);
+    }
+    if (!grid.ici) continue;
+    sumTaps(g, turnedSlopes, 0, taps, from, to, false);
+    subtractProduct(z, g, rowOf(signals, tx), from, to);
   }
-  if (spreading) convolve(received, low, high, z, from, to, work.usersByFft !== 0);
+  if (spreading) convolve(received, user.low << 2, user.high << 2, z, from, to, work.usersByFft !== 0);
 }
 
 function addResidual(target: usize, user: User, rx: i32, low: usize, high: usize): void {

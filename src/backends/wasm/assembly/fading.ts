@@ -12,9 +12,9 @@ import {
   Tick,
 } from "../../../generated/assembly/records";
 import { reserve } from "./heap";
-import { cosine, sine } from "./phase";
+import { cosine, sine, toPhasors } from "./phase";
 import { DRAW_BYTES, draws, mix32, setDraw, threefry } from "./random";
-import { broadcast, minus, plus, productIm, productRe, times, zipHigh, zipLow } from "./simd";
+import { broadcast, minus, plus, productIm, productRe, storeComplex, times } from "./simd";
 
 export const links = changetype<Links>(memory.data(offsetof<Links>()));
 let tables: usize = 0;
@@ -29,7 +29,10 @@ const gathered = memory.data(32, 16);
 const FACTORS = memory.data<f32>([
   1.4629180792671596e-9, 0.5, 0.1666666667, 0.04166666667, 0.008333333333, 0.001388888889, 0.0001984126984,
 ]);
-const LOW_14_BITS = memory.data<u32>([0x3fff]);
+/** The low 14 bits, and the golden ratio's step. */
+const WORDS = memory.data<u32>([0x3fff, 0x9e3779b9]);
+/** Four taps' sinusoids, as [sinusoid, cosine or sine or step in radians]. */
+const sinusoids = memory.data(SINUSOIDS * 48, 16);
 
 // @inline
 export function table(at: i32): usize {
@@ -65,39 +68,69 @@ export function openTables(words: i32): usize {
   return tables;
 }
 
-/** Adds e^(j phase) x^n to each term n, where x is the step in radians. */
+/** Sets every other vector of a quad, from `target` on, to the sum of x^n times one part of the sinusoids. */
 // @inline
-function addSinusoid(quad: usize, phase: v128, step: v128): void {
-  const x = times(f32x4.convert_i32x4_s(step), broadcast(FACTORS, 0));
-  let re = cosine(phase);
-  let im = sine(phase);
-  for (let term = quad; term < quad + QUAD_BYTES; term += 64) {
-    v128.store(term, plus(v128.load(term), re));
-    v128.store(term, plus(v128.load(term, 16), im), 16);
-    re = times(re, x);
-    im = times(im, x);
-    v128.store(term, plus(v128.load(term, 32), re), 32);
-    v128.store(term, plus(v128.load(term, 48), im), 48);
-    re = times(re, x);
-    im = times(im, x);
+function sumPowers(target: usize, part: usize): void {
+  let sum0 = f32x4.splat(0);
+  let sum1 = f32x4.splat(0);
+  let sum2 = f32x4.splat(0);
+  let sum3 = f32x4.splat(0);
+  let sum4 = f32x4.splat(0);
+  let sum5 = f32x4.splat(0);
+  let sum6 = f32x4.splat(0);
+  let sum7 = f32x4.splat(0);
+  for (let at = sinusoids; at < sinusoids + SINUSOIDS * 48; at += 48) {
+    const x = v128.load(at, 32);
+    const square = times(x, x);
+    let even = v128.load(at + part);
+    let odd = times(even, x);
+    sum0 = plus(sum0, even);
+    sum1 = plus(sum1, odd);
+    even = times(even, square);
+    odd = times(odd, square);
+    sum2 = plus(sum2, even);
+    sum3 = plus(sum3, odd);
+    even = times(even, square);
+    odd = times(odd, square);
+    sum4 = plus(sum4, even);
+    sum5 = plus(sum5, odd);
+    even = times(even, square);
+    odd = times(odd, square);
+    sum6 = plus(sum6, even);
+    sum7 = plus(sum7, odd);
   }
+  v128.store(target, sum0, 0);
+  v128.store(target, sum1, 32);
+  v128.store(target, sum2, 64);
+  v128.store(target, sum3, 96);
+  v128.store(target, sum4, 128);
+  v128.store(target, sum5, 160);
+  v128.store(target, sum6, 192);
+  v128.store(target, sum7, 224);
 }
 
-function addRayleigh(quad: usize, member: Member, antennas: i32, rows: v128, segment: i32): void {
+/** Sets each term n to the sum of e^(j phase) x^n, where x is a sinusoid's step in radians. */
+function setRayleigh(quad: usize, member: Member, antennas: i32, rows: v128, segment: i32): void {
   setDraw(draws, member.key0, member.key1, i32x4.splat(antennas), rows);
   threefry(draws + DRAW_BYTES);
   const a = v128.load(draws);
   const mirror = i32x4.shr_s(i32x4.shl(a, 31), 31);
+  const segments = i32x4.splat(segment);
+  const end = sinusoids + SINUSOIDS * 48;
   let b = v128.load(draws, 16);
-  for (let m = 0; m < SINUSOIDS; m++) {
-    const arrival = entry<Arrival>(links.arrivalsAt, m);
+  for (let at = sinusoids, arrival = table(links.arrivalsAt); at < end; at += 48, arrival += offsetof<Arrival>()) {
     const phase = mix32(v128.xor(b, a));
-    const draw = i32x4.add(i32x4.shr_u(a, 17), v128.and(phase, broadcast(LOW_14_BITS, 0)));
-    const plain = i32x4.add(i32x4.splat(arrival.base), i32x4.mul(i32x4.splat(arrival.slope), draw));
+    const draw = i32x4.add(i32x4.shr_u(a, 17), v128.and(phase, broadcast(WORDS, 0)));
+    const slope = v128.load32_splat(arrival + offsetof<Arrival>("slope"));
+    const plain = i32x4.add(v128.load32_splat(arrival + offsetof<Arrival>("base")), i32x4.mul(slope, draw));
     const step = i32x4.sub(v128.xor(plain, mirror), mirror);
-    addSinusoid(quad, i32x4.add(phase, i32x4.mul(step, i32x4.splat(segment))), step);
-    b = i32x4.add(b, i32x4.splat(0x9e3779b9));
+    v128.store(at, i32x4.add(phase, i32x4.mul(step, segments)));
+    v128.store(at, times(f32x4.convert_i32x4_s(step), broadcast(FACTORS, 0)), 32);
+    b = i32x4.add(b, broadcast(WORDS, 1));
   }
+  toPhasors(sinusoids, end, 48);
+  sumPowers(quad, 0);
+  sumPowers(quad + 16, 16);
 }
 
 /** Gives one lane a single tone in place of its sum. */
@@ -126,8 +159,7 @@ function expandQuad(quad: usize, member: Member, firstTap: i32, antennas: i32, s
     store<i32>(gathered + (lane << 2), tap.row);
     store<f32>(gathered + (lane << 2), tap.amplitude, 16);
   }
-  for (let at = quad; at < quad + QUAD_BYTES; at += 16) v128.store(at, f32x4.splat(0));
-  addRayleigh(quad, member, antennas, v128.load(gathered), segment);
+  setRayleigh(quad, member, antennas, v128.load(gathered), segment);
   for (let lane = 0; lane < count; lane++) {
     const tap = entry<Tap>(member.tapsAt, firstTap + lane);
     if (tap.kind !== RAYLEIGH_TAP) setTone(quad, lane, member, tap, segment);
@@ -215,10 +247,7 @@ function derivative(quad: usize, t: v128): v128 {
 function storeRotated(address: usize, re: v128, im: v128, tick: Tick): void {
   const turnRe = f32x4.splat(tick.rotationRe);
   const turnIm = f32x4.splat(tick.rotationIm);
-  const outRe = productRe(re, im, turnRe, turnIm);
-  const outIm = productIm(re, im, turnRe, turnIm);
-  v128.store(address, zipLow(outRe, outIm));
-  v128.store(address, zipHigh(outRe, outIm), 16);
+  storeComplex(address, productRe(re, im, turnRe, turnIm), productIm(re, im, turnRe, turnIm), 4);
 }
 
 /** Writes one member's gains, and their slopes unless that address is 0. `ticks` has every clock's reading. */
@@ -233,12 +262,14 @@ export function fadeMember(index: i32, ticks: usize, gains: usize, slopes: usize
     store<u64>(segments + (index << 3), tag);
   }
   const t = f32x4.splat(tick.fraction);
+  const still = tick.rotationRe === 1 && tick.rotationIm === 0;
   const fourth = times(times(t, t), times(t, t));
   for (let at: usize = 0; at < bytes; at += 32) {
     const quad = first + at * TAYLOR_TERMS;
     const re = plus(cubic(quad, t), times(cubic(quad + 128, t), fourth));
     const im = plus(cubic(quad + 16, t), times(cubic(quad + 144, t), fourth));
-    storeRotated(gains + at, re, im, tick);
+    if (still) storeComplex(gains + at, re, im, 4);
+    else storeRotated(gains + at, re, im, tick);
     if (!slopes) continue;
     const rate = f32x4.splat(tick.segmentsPerSample);
     const spin = f32x4.splat(tick.radiansPerSample);

@@ -38,6 +38,16 @@ export function sine(phase: v128): v128 {
   return v128.xor(times(polynomial(SINE, times(t, t)), t), sign(phase));
 }
 
+/** Replaces each vector of phases, `stride` bytes apart, with its cosine and then its sine. */
+// @inline
+export function toPhasors(first: usize, end: usize, stride: usize): void {
+  for (let at = first; at < end; at += stride) {
+    const phase = v128.load(at);
+    v128.store(at, cosine(phase));
+    v128.store(at, sine(phase), 16);
+  }
+}
+
 /** counts × (high + low), for a rate in fixed point. */
 // @inline
 export function phaseAt(counts: v128, high: i32, low: f32): v128 {

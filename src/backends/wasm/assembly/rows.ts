@@ -3,7 +3,7 @@
 // A "quad" is a byte offset into a row that is a multiple of 16: four positions.
 import { Grid } from "../../../generated/assembly/records";
 import { reserve } from "./heap";
-import { addTo, productIm, productRe } from "./simd";
+import { addTo, minus, productIm, productRe } from "./simd";
 
 export const grid = changetype<Grid>(memory.data(offsetof<Grid>()));
 export let plane: usize = 0;
@@ -86,22 +86,24 @@ export function clear(row: usize, low: usize, high: usize): void {
   for (let quad = low; quad < high; quad += 16) put(row + quad, f32x4.splat(0), f32x4.splat(0));
 }
 
-/** target += a ∘ b */
+/** target = (or +=) a ∘ b */
 // @inline
-export function addProduct(target: usize, a: usize, b: usize, low: usize, high: usize): void {
-  for (let q = low; q < high; q += 16) accumulate(target + q, timesRe(a + q, b + q), timesIm(a + q, b + q));
+export function putProduct(target: usize, a: usize, b: usize, low: usize, high: usize, add: bool): void {
+  const part = plane;
+  for (let q = low; q < high; q += 16) {
+    const aRe = v128.load(a + q);
+    const aIm = v128.load(a + q + part);
+    const bRe = v128.load(b + q);
+    const bIm = v128.load(b + q + part);
+    putOrAdd(target + q, productRe(aRe, aIm, bRe, bIm), productIm(aRe, aIm, bRe, bIm), add);
+  }
 }
 
 /** target -= a ∘ b */
 // @inline
 export function subtractProduct(target: usize, a: usize, b: usize, low: usize, high: usize): void {
   for (let q = low; q < high; q += 16) {
-    accumulate(target + q, f32x4.neg(timesRe(a + q, b + q)), f32x4.neg(timesIm(a + q, b + q)));
+    const re = minus(realAt(target + q), timesRe(a + q, b + q));
+    put(target + q, re, minus(imaginaryAt(target + q), timesIm(a + q, b + q)));
   }
-}
-
-/** target = a ∘ b */
-// @inline
-export function setProduct(target: usize, a: usize, b: usize, low: usize, high: usize): void {
-  for (let q = low; q < high; q += 16) put(target + q, timesRe(a + q, b + q), timesIm(a + q, b + q));
 }

@@ -70,36 +70,40 @@ export function lateness(delay: i32): f32 {
   return entry<Delay>(links.delaysAt, delay).samples - moment.prefixSamples;
 }
 
+function unpackRun(row: usize, source: usize, count: i32): void {
+  const part = plane;
+  const end = source + (count << 3);
+  for (; source + 32 <= end; source += 32, row += 16) {
+    const low = v128.load(source);
+    const high = v128.load(source, 16);
+    v128.store(row, evenLanes(low, high));
+    v128.store(row + part, oddLanes(low, high));
+  }
+  for (; source < end; source += 8, row += 4) {
+    store<f32>(row, load<f32>(source));
+    store<f32>(row + part, load<f32>(source, 4));
+  }
+}
+
 /** Copies interleaved columns into a row's positions. */
 export function unpack(row: usize, source: usize, start: i32, width: i32): void {
-  const end = start + width;
-  let column = start;
-  while (column < end) {
-    const from = source + ((column - start) << 3);
-    const to = row + ((column < grid.gap ? column : column + 1) << 2);
-    if (column + 4 <= (column < grid.gap ? min(end, grid.gap) : end)) {
-      put(to, evenLanes(v128.load(from), v128.load(from, 16)), oddLanes(v128.load(from), v128.load(from, 16)));
-      column += 4;
-    } else {
-      store<f32>(to, load<f32>(from));
-      store<f32>(to + plane, load<f32>(from, 4));
-      column++;
-    }
-  }
+  const below = max(0, min(width, grid.gap - start));
+  if (below > 0) unpackRun(row + (start << 2), source, below);
+  if (below < width) unpackRun(row + ((start + below + 1) << 2), source + (below << 3), width - below);
+}
+
+// @inline
+function packRun(target: usize, row: usize, count: i32): void {
+  const part = plane;
+  for (; count > 0; count -= 4, target += 32, row += 16)
+    storeComplex(target, v128.load(row), v128.load(row + part), count);
 }
 
 /** Copies a row's positions into interleaved columns. */
 export function pack(target: usize, row: usize, start: i32, width: i32): void {
-  const end = start + width;
-  const split = max(start, min(end, grid.gap));
-  for (let column = start; column < split; column += 4) {
-    const from = row + (column << 2);
-    storeComplex(target + ((column - start) << 3), realAt(from), imaginaryAt(from), split - column);
-  }
-  for (let column = split; column < end; column += 4) {
-    const from = row + (column << 2) + 4;
-    storeComplex(target + ((column - start) << 3), realAt(from), imaginaryAt(from), end - column);
-  }
+  const below = max(0, min(width, grid.gap - start));
+  packRun(target, row + (start << 2), below);
+  packRun(target + (below << 3), row + ((start + below + 1) << 2), width - below);
 }
 
 /** Multiplies a row by u. */
@@ -116,6 +120,7 @@ export function applyUnwind(row: usize, low: usize, high: usize): void {
 
 /** Turns the row `delta`, which comes holding p, into delta, and writes u delta into `scaled`. */
 export function formDelta(delta: usize, scaled: usize, signal: usize, low: usize, high: usize): void {
+  const scale = f32x4.splat(1 / (grid.fftSize as f32));
   const thetaRe = f32x4.splat(moment.thetaRe);
   const thetaIm = f32x4.splat(moment.thetaIm);
   for (let quad = low; quad < high; quad += 16) {
@@ -124,11 +129,13 @@ export function formDelta(delta: usize, scaled: usize, signal: usize, low: usize
     const sRe = realAt(signal + quad);
     const sIm = imaginaryAt(signal + quad);
     const windRe = realAt(unwind + quad);
-    const windIm = f32x4.neg(imaginaryAt(unwind + quad));
+    const turnIm = imaginaryAt(unwind + quad);
+    const windIm = f32x4.neg(turnIm);
     const re = minus(productRe(pRe, pIm, thetaRe, thetaIm), productRe(sRe, sIm, windRe, windIm));
     const im = minus(productIm(pRe, pIm, thetaRe, thetaIm), productIm(sRe, sIm, windRe, windIm));
     put(delta + quad, re, im);
-    put(scaled + quad, re, im);
+    const scaledRe = times(re, scale);
+    const scaledIm = times(im, scale);
+    put(scaled + quad, productRe(scaledRe, scaledIm, windRe, turnIm), productIm(scaledRe, scaledIm, windRe, turnIm));
   }
-  applyUnwind(scaled, low, high);
 }

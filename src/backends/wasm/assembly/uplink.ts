@@ -19,10 +19,10 @@ import { addNoise, flushNoise } from "./noise";
 import { addRingSums, beginSums, powerAt, ringPower, weighRings } from "./residual";
 import {
   accumulate,
-  addProduct,
   clear,
   grid,
   imaginaryAt,
+  putProduct,
   quadAfter,
   quadOf,
   realAt,
@@ -131,11 +131,11 @@ function transmit(user: User, tx: i32, low: usize, high: usize): void {
     if (grid.rings) addDropped(rx, member.firstDelay, low, high);
     if (isLate) {
       sumTaps(x, edgeGains, firstLate, taps, low, high, false);
-      addProduct(sum, x, scaled, low, high);
+      putProduct(sum, x, scaled, low, high, true);
     }
     if (spreading) {
       sumTaps(x, lateGains, firstLate, taps, from, to, false);
-      addProduct(rowOf(leaking, rx), x, scaled, low, high);
+      putProduct(rowOf(leaking, rx), x, scaled, low, high, true);
       if (spilling) subtractProduct(sum, x, spread, from, to);
       else addToPools(rx, member.firstDelay, low, high);
     }
@@ -143,7 +143,7 @@ function transmit(user: User, tx: i32, low: usize, high: usize): void {
     // Without slopes X is the late part of G, so only the early taps remain.
     const reuse = spreading && !grid.ici;
     sumTaps(x, turnedGains, 0, reuse ? firstLate : taps, low, high, reuse);
-    addProduct(sum, x, signal, low, high);
+    putProduct(sum, x, signal, low, high, true);
     if (!grid.ici) continue;
     sumTaps(x, turnedSlopes, 0, taps, low, high, false);
     subtractProduct(rowOf(leaking, rx), x, signal, low, high);
