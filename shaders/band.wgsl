@@ -1,12 +1,17 @@
 // The banded product with E. Neighbouring threads read the same few quads, so the margins come from cache.
 
+// E(4 i) to E(4 i + 3). The real part is 1/2 wherever there is an imaginary one, so it need not be read.
+fn kernelQuad(i: i32) -> Quad {
+  let im = quadTables[frame.kernelAt + i][1];
+  return Quad(select(vec4f(), vec4f(0.5), im != vec4f()), im);
+}
+
 // Adds up the source quads `first` to `last`. Quad q of the source is scratch[at + q].
 fn bandSum(at: i32, quad: i32, first: i32, last: i32) -> Quad {
   var sum = Quad();
-  // E(4 i) to E(4 i + 3) are quadTables[frame.kernelAt + i], zero outside the band.
-  var upper = quadTables[frame.kernelAt + quad - first];
+  var upper = kernelQuad(quad - first);
   for (var source = first; source <= last; source++) {
-    let lower = quadTables[frame.kernelAt + quad - source - 1];
+    let lower = kernelQuad(quad - source - 1);
     let z = scratch[at + source];
     sum += scaled(upper, lane(z, 0));
     sum += scaled(Quad(vec4f(lower[0].w, upper[0].xyz), vec4f(lower[1].w, upper[1].xyz)), lane(z, 1));

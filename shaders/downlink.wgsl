@@ -83,27 +83,62 @@ fn tapResponses(@builtin(global_invocation_id) id: vec3u) {
 #endif
 }
 
-// X (u delta) - G' s, on each user's columns and margins. Threads: [symbol, rx, window quad].
+alias Run = array<Quad, RUN_QUADS>;
+
+// Adds gain × T on a run of quads. One phasor serves them all.
+fn addToRun(run: ptr<function, Run>, gain: vec2f, delay: Delay, quad: i32) {
+  let twice = product(vec2f(delay.stepRe, delay.stepIm), vec2f(delay.stepRe, delay.stepIm));
+  let turn = product(twice, twice);
+  let a = delayed(gain, delay, quad);
+  let b = scaled(a, turn);
+  let c = scaled(b, turn);
+  *run = Run((*run)[0] + a, (*run)[1] + b, (*run)[2] + c, (*run)[3] + scaled(c, turn));
+}
+
+// Adds a run times a shared row to z. Quads past the span repeat its last, and are dropped later.
+fn addProducts(z: ptr<function, Run>, run: Run, at: i32, quad: i32) {
+  let index = at + min(quad + LANES, vec4i(frame.spanQuads - 1));
+  *z = Run(
+    (*z)[0] + times(run[0], scratch[index.x]),
+    (*z)[1] + times(run[1], scratch[index.y]),
+    (*z)[2] + times(run[2], scratch[index.z]),
+    (*z)[3] + times(run[3], scratch[index.w]),
+  );
+}
+
+// X (u delta) - G' s, on each user's columns and margins. Threads: [symbol, rx, run of window quads].
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn windows(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
-  let place = split(thread, links.rxAntennas, frame.windowQuads);
-  let entry = windowQuad(place.z);
+  let place = split(thread, links.rxAntennas, frame.windowQuads / RUN_QUADS);
+  let entry = windowQuad(RUN_QUADS * place.z);
   let user = userAt(entry.x);
-  var z = Quad();
-  for (var tx = 0; tx < select(0, links.txAntennas, reaches(user, entry.y)); tx++) {
+  let quad = entry.y;
+  let reached = (4 * (quad + LANES) + 3 >= vec4i(user.reachLow)) & (4 * (quad + LANES) < vec4i(user.reachHigh));
+  var z = Run();
+  for (var tx = 0; tx < select(0, links.txAntennas, any(reached)); tx++) {
     let link = linkOf(place.x, user.member, place.y * links.txAntennas + tx);
-    let at = spanIndex(place.x * links.txAntennas + tx, entry.y);
+    let row = spanIndex(place.x * links.txAntennas + tx, 0);
+    var x = Run();
+    for (var tap = link.firstLate; tap < link.taps; tap++) {
+      let delay = delayAt(link.firstDelay + tap);
+      addToRun(&x, lateGain(link, tap, delay.samples - link.prefixSamples), delay, quad);
+    }
+    addProducts(&z, x, frame.deltasAt + row, quad);
 #if ${ici}
-    let sums = respond(link, 0, entry.y);
-    z -= times(sums.slope, scratch[frame.signalsAt + at]);
-#else
-    let sums = respond(link, link.firstLate, entry.y);
+    var slope = Run();
+    for (var tap = 0; tap < link.taps; tap++) {
+      addToRun(&slope, -gains[frame.slopesAt + link.gainsAt + tap], delayAt(link.firstDelay + tap), quad);
+    }
+    addProducts(&z, slope, frame.signalsAt + row, quad);
 #endif
-    z += times(sums.x, scratch[frame.deltasAt + at]);
   }
-  scratch[frame.windowValuesAt + thread] = z;
+  let at = frame.windowValuesAt + RUN_QUADS * thread;
+  scratch[at] = z[0] * f32(reached.x);
+  scratch[at + 1] = z[1] * f32(reached.y);
+  scratch[at + 2] = z[2] * f32(reached.z);
+  scratch[at + 3] = z[3] * f32(reached.w);
 }
 
 // Adds the noise, and writes a user's columns.

@@ -68,27 +68,44 @@ fn interferenceTime(lateSamples: f32) -> f32 {
   return 0.5 * (lateSamples - f32(grid.fftSize));
 }
 
+// The gain where a late tap's interference occurs.
+fn lateGain(link: Link, tap: i32, lateSamples: f32) -> vec2f {
+#if ${ici}
+  return gains[link.gainsAt + tap] + gains[frame.slopesAt + link.gainsAt + tap] * interferenceTime(lateSamples);
+#else
+  return gains[link.gainsAt + tap];
+#endif
+}
+
 // Sums over the taps from `firstTap` on.
 fn respond(link: Link, firstTap: i32, quad: i32) -> Response {
   var sums = Response();
+#if ${ici}
   for (var tap = firstTap; tap < link.taps; tap++) {
     let delay = delayAt(link.firstDelay + tap);
-    let lateSamples = delay.samples - link.prefixSamples;
-#if ${ici}
     let t = delayed(vec2f(1.0, 0.0), delay, quad);
     let term = scaled(t, gains[link.gainsAt + tap]);
     let slope = scaled(t, gains[frame.slopesAt + link.gainsAt + tap]);
-    let atEdge = term + slope * interferenceTime(lateSamples);
-    sums.slope += slope;
-#else
-    let term = delayed(gains[link.gainsAt + tap], delay, quad);
-    let atEdge = term;
-#endif
-    let isLate = f32(tap >= link.firstLate);
     sums.g += term;
-    sums.x += atEdge * isLate;
-    sums.y += atEdge * (isLate * lateSamples);
+    sums.slope += slope;
+    if (tap < link.firstLate) { continue; }
+    let lateSamples = delay.samples - link.prefixSamples;
+    let atEdge = term + slope * interferenceTime(lateSamples);
+    sums.x += atEdge;
+    sums.y += atEdge * lateSamples;
   }
+#else
+  for (var tap = firstTap; tap < link.firstLate; tap++) {
+    sums.g += delayed(gains[link.gainsAt + tap], delayAt(link.firstDelay + tap), quad);
+  }
+  for (var tap = link.firstLate; tap < link.taps; tap++) {
+    let delay = delayAt(link.firstDelay + tap);
+    let term = delayed(gains[link.gainsAt + tap], delay, quad);
+    sums.x += term;
+    sums.y += term * (delay.samples - link.prefixSamples);
+  }
+  sums.g += sums.x;
+#endif
   return sums;
 }
 

@@ -104,10 +104,7 @@ fn pools(@builtin(global_invocation_id) id: vec3u) {
       let link = linkOf(symbol, user.member, (place.x % links.rxAntennas) * links.txAntennas + tx);
       let tap = delay - link.firstDelay;
       if (tap < link.firstLate || tap >= link.taps) { break; }
-      var gain = gains[link.gainsAt + tap];
-#if ${ici}
-      gain += gains[frame.slopesAt + link.gainsAt + tap] * interferenceTime(delayAt(delay).samples - link.prefixSamples);
-#endif
+      let gain = lateGain(link, tap, delayAt(delay).samples - link.prefixSamples);
       sum += scaled(sentBy(user, symbol, tx, place.z).delta, gain);
     }
   }

@@ -17,6 +17,8 @@ constants:
   # Length of the time-domain filter's fractional delay.
   INTERPOLATOR_TAPS: 32
   WORKGROUP_THREADS: 64
+  # Quads of a downlink window that one thread computes.
+  RUN_QUADS: 4
   # Workgroups in one row of a dispatch.
   ROW_WORKGROUPS: 4096
   # An FFT tile fills the 16 KiB of workgroup memory that every device has.

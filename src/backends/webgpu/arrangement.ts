@@ -1,5 +1,6 @@
 import {
   type FrameRecord,
+  RUN_QUADS,
   USER_WORDS,
   type UserRecord,
   WINDOW_WORDS,
@@ -40,12 +41,13 @@ export const arrangementOf = derived(({ tables, users, record }: Work): Arrangem
   const fftQuads = grid.fftLength / 4;
   const spreading = grid.band > 0 && (grid.slots > 0 || grid.ici === 1);
   const hasWindows = spreading && !record.byTaps && (!links.uplink || grid.slots > 0);
+  const run = links.uplink ? 1 : RUN_QUADS;
   let windowQuads = 0;
   let ownQuads = 0;
   const windows = users.map(({ low, high, reachLow, reachHigh, tail }) => {
     const reach = record.usersByFft
       ? { firstQuad: 0, quads: fftQuads }
-      : { firstQuad: reachLow >> 2, quads: quadsBetween(reachLow, reachHigh) };
+      : { firstQuad: reachLow >> 2, quads: run * Math.ceil(quadsBetween(reachLow, reachHigh) / run) };
     const window = {
       at: windowQuads,
       firstQuad: reach.firstQuad,

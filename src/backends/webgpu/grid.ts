@@ -1,4 +1,4 @@
-import type { FrameRecord } from "../../generated/records.js";
+import { type FrameRecord, RUN_QUADS } from "../../generated/records.js";
 import type { Variant } from "../../generated/shaders.js";
 import { derived } from "../../model/plan.js";
 import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
@@ -21,7 +21,7 @@ const quadTablesOf = derived(
   ({ grid, words }: Tables): { values: Float32Array; spectrumAt: number; kernelAt: number } => {
     const { fftLength, fftSize, band } = grid;
     const spectrum = new Float32Array(words.buffer, 4 * grid.spectrumAt, 2 * fftLength);
-    const reach = 4 * (Math.ceil(grid.span / 4) + 1);
+    const reach = 4 * (Math.ceil(grid.span / 4) + RUN_QUADS);
     const values = new Float32Array(4 * (fftLength + reach));
     values.set(twiddleQuads(fftLength));
     values.set(

@@ -1,4 +1,4 @@
-import type { FrameRecord } from "../../generated/records.js";
+import { type FrameRecord, RUN_QUADS } from "../../generated/records.js";
 import type { Tables } from "../packed/tables.js";
 import type { Work } from "../packed/work.js";
 import { arrangementOf } from "./arrangement.js";
@@ -38,7 +38,7 @@ function downlinkStages(work: Work, frame: FrameRecord): Dispatch[] {
     ...fft.rows,
     threadsOf("downlink.spreads", frame.spreading * senders * spanQuads),
     threadsOf("downlink.tapResponses", responses),
-    threadsOf("downlink.windows", receivers * frame.windowQuads),
+    threadsOf("downlink.windows", (receivers * frame.windowQuads) / RUN_QUADS),
     ...fft.windows,
     threadsOf(
       work.record.byTaps ? "downlink.receiveByTaps" : "downlink.receiveByUser",

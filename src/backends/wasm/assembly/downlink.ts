@@ -47,7 +47,7 @@ let spreads: usize = 0;
 let ringSums: usize = 0;
 /** What X multiplies: -u E delta, plus s where X is also the late part of G. */
 let lateFactors: usize = 0;
-/** What each tap alone would deliver, for a unit gain and for a unit slope: banks by [tx, gain or slope, family]. */
+/** What a late tap delivers for a unit gain, and any tap for a unit slope: banks by [tx, gain or slope, family]. */
 let responses: usize = 0;
 // Scratch rows.
 let received: usize = 0;
@@ -120,7 +120,8 @@ function storeResponse(target: usize, count: i32, tap: i32, a: usize, b: usize, 
 }
 
 /** With I = e T (u delta) + E (T u delta) - T (u E delta): a gain gives T s + I, and a slope (e - N)/2 I - E (T s). */
-function respond(tx: i32, family: Family, tap: i32, isLate: bool): void {
+function respond(tx: i32, family: Family, tap: i32, early: i32): void {
+  const isLate = tap >= early;
   const late = lateness(family.firstDelay + tap);
   phasorRow(x, family, tap);
   putProduct(g, x, rowOf(signals, tx), 0, spanBytes, false);
@@ -135,7 +136,7 @@ function respond(tx: i32, family: Family, tap: i32, isLate: bool): void {
   } else {
     clear(y, 0, spanBytes);
   }
-  if (isLate) storeResponse(responseBank(tx, 0, family.firstDelay), family.taps, tap, g, y, 1);
+  if (isLate) storeResponse(responseBank(tx, 0, family.firstDelay), family.taps - early, tap - early, g, y, 1);
   if (!grid.ici) return;
   for (let q: usize = 0; q < spanBytes; q += 16) put(g + q, f32x4.neg(realAt(g + q)), f32x4.neg(imaginaryAt(g + q)));
   clear(z, 0, spanBytes);
@@ -149,10 +150,10 @@ function receiveByTaps(user: User, rx: i32, low: usize, high: usize): void {
   for (let tx = 0; tx < links.txAntennas; tx++) {
     selectLink(user, rx, tx);
     turnGains();
-    sumTaps(g, turnedGains, 0, firstLate, low, high, false);
+    sumTaps(g, turnedGains, 0, firstLate, low, high);
     putProduct(received, g, rowOf(signals, tx), low, high, tx > 0);
-    weigh(received, responseBank(tx, 0, firstDelay), taps, gains, firstLate, taps, low, high);
-    if (grid.ici) weigh(received, responseBank(tx, 1, firstDelay), taps, slopes, 0, taps, low, high);
+    weigh(received, responseBank(tx, 0, firstDelay), taps - firstLate, gains + (firstLate << 3), low, high);
+    if (grid.ici) weigh(received, responseBank(tx, 1, firstDelay), taps, slopes, low, high);
   }
 }
 
@@ -192,10 +193,10 @@ function receiveByUser(user: User, rx: i32, low: usize, high: usize): void {
     selectLink(user, rx, tx);
     turnGains();
     // Without slopes X is the late part of G, so only the early taps remain.
-    sumTaps(g, turnedGains, 0, grid.ici ? taps : firstLate, low, high, false);
+    sumTaps(g, turnedGains, 0, grid.ici ? taps : firstLate, low, high);
     if (firstLate < taps) {
-      sumTaps(x, lateGains, firstLate, taps, from, to, false);
-      sumTaps(y, edgeGains, firstLate, taps, low, high, false);
+      sumTaps(x, lateGains, firstLate, taps, from, to);
+      sumTaps(y, edgeGains, firstLate, taps, low, high);
       combine(tx, low, high);
       if (spreading) putProduct(z, x, rowOf(deltas, tx), from, to, tx > 0);
     } else {
@@ -203,7 +204,7 @@ function receiveByUser(user: User, rx: i32, low: usize, high: usize): void {
       if (spreading && tx === 0) clear(z, from, to);
     }
     if (!grid.ici) continue;
-    sumTaps(g, turnedSlopes, 0, taps, from, to, false);
+    sumTaps(g, turnedSlopes, 0, taps, from, to);
     subtractProduct(z, g, rowOf(signals, tx), from, to);
   }
   if (spreading) convolve(received, user.low << 2, user.high << 2, z, from, to, work.usersByFft !== 0);
@@ -230,7 +231,7 @@ export function downlink(current: usize, previous: usize, output: usize): void {
     for (let index = 0; work.byTaps && index < links.families; index++) {
       const family = entry<Family>(links.familiesAt, index);
       for (let tap = grid.ici ? 0 : firstLateOf(index); tap < family.taps; tap++)
-        respond(tx, family, tap, tap >= firstLateOf(index));
+        respond(tx, family, tap, firstLateOf(index));
     }
   }
   for (let index = 0; index < work.users; index++) {

@@ -7,7 +7,8 @@ import { countFrom, minus, plus, productIm, productRe, zipHigh, zipLow } from ".
 /** The values to transform, as [quad, re or im]. */
 export let points: usize = 0;
 export let pointBytes: usize = 0;
-/** Laid out as `points`. Entries h to 2 h - 1 are exp(-j pi i / h), for each stage's half length h. */
+/** Laid out as `points`. Entries h to 2 h - 1 are exp(-j pi i / h), for each stage's half length h.
+ * A second table follows, of exp(-j 3 pi i / 2 h). */
 let twiddles: usize = 0;
 /** Laid out as `points`, but with each sixteen values transposed. */
 let spectrum: usize = 0;
@@ -21,12 +22,13 @@ export function transposedAt(index: i32): usize {
 export function openFft(length: i32): void {
   pointBytes = (length as usize) << 3;
   points = reserve(pointBytes);
-  twiddles = reserve(pointBytes);
+  twiddles = reserve(2 * pointBytes);
   for (let half = 4; half < length; half <<= 1) {
     for (let i = 0; i < half; i += 4) {
       const phase = i32x4.mul(countFrom(i), i32x4.splat(i32.MIN_VALUE / half));
-      v128.store(twiddles + ((half + i) << 3), cosine(phase));
-      v128.store(twiddles + ((half + i) << 3), sine(phase), 16);
+      const thrice = i32x4.mul(countFrom(i), i32x4.splat(3 * (i32.MIN_VALUE / (2 * half))));
+      set(twiddles + ((half + i) << 3), cosine(phase), sine(phase));
+      set(twiddles + pointBytes + ((half + i) << 3), cosine(thrice), sine(thrice));
     }
   }
 }
@@ -53,29 +55,88 @@ function setProduct(at: usize, re: v128, im: v128, factor: usize): void {
   set(at, productRe(re, im, factorRe, factorIm), productIm(re, im, factorRe, factorIm));
 }
 
-function forwardStage(half: usize): void {
-  for (let block = points; block < points + pointBytes; block += 2 * half) {
-    for (let a = block, twiddle = twiddles + half; a < block + half; a += 32, twiddle += 32) {
+/** Swapping the value's parts, and the product's, multiplies by the twiddle's conjugate. */
+// @inline
+function unturnedRe(at: usize, twiddle: usize): v128 {
+  return productIm(v128.load(at, 16), v128.load(at), v128.load(twiddle), v128.load(twiddle, 16));
+}
+
+// @inline
+function unturnedIm(at: usize, twiddle: usize): v128 {
+  return productRe(v128.load(at, 16), v128.load(at), v128.load(twiddle), v128.load(twiddle, 16));
+}
+
+/** The stage of neighbouring quads, where the number of stages is odd. */
+function forwardStage(): void {
+  for (let a = points; a < points + pointBytes; a += 64) {
+    const aRe = v128.load(a);
+    const aIm = v128.load(a, 16);
+    const bRe = v128.load(a, 32);
+    const bIm = v128.load(a, 48);
+    set(a, plus(aRe, bRe), plus(aIm, bIm));
+    setProduct(a + 32, minus(aRe, bRe), minus(aIm, bIm), twiddles + 32);
+  }
+}
+
+function inverseStage(): void {
+  for (let a = points; a < points + pointBytes; a += 64) {
+    const bRe = unturnedRe(a + 32, twiddles + 32);
+    const bIm = unturnedIm(a + 32, twiddles + 32);
+    set(a + 32, minus(v128.load(a), bRe), minus(v128.load(a, 16), bIm));
+    set(a, plus(v128.load(a), bRe), plus(v128.load(a, 16), bIm));
+  }
+}
+
+/** Two forward stages in one pass: the one of pairs 2 × `quarter` apart, then the next. */
+function forwardStages(quarter: usize): void {
+  const end = points + pointBytes;
+  const first = twiddles + quarter;
+  for (let block = points; block < end; block += 4 * quarter) {
+    for (let a = block, twiddle = first; a < block + quarter; a += 32, twiddle += 32) {
+      const b = a + quarter;
+      const c = b + quarter;
+      const d = c + quarter;
       const aRe = v128.load(a);
       const aIm = v128.load(a, 16);
-      const bRe = v128.load(a + half);
-      const bIm = v128.load(a + half, 16);
-      set(a, plus(aRe, bRe), plus(aIm, bIm));
-      setProduct(a + half, minus(aRe, bRe), minus(aIm, bIm), twiddle);
+      const bRe = v128.load(b);
+      const bIm = v128.load(b, 16);
+      const cRe = v128.load(c);
+      const cIm = v128.load(c, 16);
+      const dRe = v128.load(d);
+      const dIm = v128.load(d, 16);
+      set(a, plus(plus(aRe, cRe), plus(bRe, dRe)), plus(plus(aIm, cIm), plus(bIm, dIm)));
+      setProduct(b, minus(plus(aRe, cRe), plus(bRe, dRe)), minus(plus(aIm, cIm), plus(bIm, dIm)), twiddle);
+      setProduct(c, plus(minus(aRe, cRe), minus(bIm, dIm)), minus(minus(aIm, cIm), minus(bRe, dRe)), twiddle + quarter);
+      setProduct(
+        d,
+        minus(minus(aRe, cRe), minus(bIm, dIm)),
+        plus(minus(aIm, cIm), minus(bRe, dRe)),
+        twiddle + pointBytes,
+      );
     }
   }
 }
 
-function inverseStage(half: usize): void {
-  for (let block = points; block < points + pointBytes; block += 2 * half) {
-    for (let a = block, twiddle = twiddles + half; a < block + half; a += 32, twiddle += 32) {
+function inverseStages(quarter: usize): void {
+  const end = points + pointBytes;
+  const first = twiddles + quarter;
+  for (let block = points; block < end; block += 4 * quarter) {
+    for (let a = block, twiddle = first; a < block + quarter; a += 32, twiddle += 32) {
+      const b = a + quarter;
+      const c = b + quarter;
+      const d = c + quarter;
+      const bRe = unturnedRe(b, twiddle);
+      const bIm = unturnedIm(b, twiddle);
+      const cRe = unturnedRe(c, twiddle + quarter);
+      const cIm = unturnedIm(c, twiddle + quarter);
+      const dRe = unturnedRe(d, twiddle + pointBytes);
+      const dIm = unturnedIm(d, twiddle + pointBytes);
       const aRe = v128.load(a);
       const aIm = v128.load(a, 16);
-      // Swapping both factors' parts multiplies by the twiddle's conjugate.
-      const bRe = productIm(v128.load(a + half, 16), v128.load(a + half), v128.load(twiddle), v128.load(twiddle, 16));
-      const bIm = productRe(v128.load(a + half, 16), v128.load(a + half), v128.load(twiddle), v128.load(twiddle, 16));
-      set(a, plus(aRe, bRe), plus(aIm, bIm));
-      set(a + half, minus(aRe, bRe), minus(aIm, bIm));
+      set(a, plus(plus(aRe, bRe), plus(cRe, dRe)), plus(plus(aIm, bIm), plus(cIm, dIm)));
+      set(c, minus(plus(aRe, bRe), plus(cRe, dRe)), minus(plus(aIm, bIm), plus(cIm, dIm)));
+      set(b, minus(minus(aRe, bRe), minus(cIm, dIm)), plus(minus(aIm, bIm), minus(cRe, dRe)));
+      set(d, plus(minus(aRe, bRe), minus(cIm, dIm)), minus(minus(aIm, bIm), minus(cRe, dRe)));
     }
   }
 }
@@ -116,7 +177,9 @@ function butterfly4(re: usize, im: usize, second: usize, third: usize): void {
 
 /** Transforms `points` in place. The last two stages lie inside a vector, so they leave each sixteen transposed. */
 export function transformPoints(): void {
-  for (let half = pointBytes >> 1; half >= 32; half >>= 1) forwardStage(half);
+  let half = pointBytes >> 1;
+  for (; half >= 64; half >>= 2) forwardStages(half >> 1);
+  if (half === 32) forwardStage();
   for (let at = points; at < points + pointBytes; at += 128) {
     transpose(at);
     transpose(at + 16);
@@ -136,5 +199,7 @@ export function convolvePoints(): void {
     transpose(at);
     transpose(at + 16);
   }
-  for (let half: usize = 32; half < pointBytes; half <<= 1) inverseStage(half);
+  const odd = (ctz(pointBytes) & 1) === 0;
+  if (odd) inverseStage();
+  for (let quarter: usize = odd ? 64 : 32; quarter < pointBytes; quarter <<= 2) inverseStages(quarter);
 }

@@ -5,7 +5,7 @@ import { Delay, Family, User } from "../../../generated/assembly/records";
 import { entry, linkBytes, links, memberBytes } from "./fading";
 import { reserve } from "./heap";
 import { cosine, phaseAt, sine } from "./phase";
-import { grid, putOrAdd, quadAfter, quadOf, reserveRows, spanBytes } from "./rows";
+import { grid, put, quadAfter, quadOf, reserveRows, spanBytes } from "./rows";
 import { countFrom, minus, plus, reversed, times } from "./simd";
 import { allGains, allSlopes, firstLateOf, memberOf, moment, pack, userAt, work } from "./symbol";
 import { bankBytesPerTap, bankEntry } from "./weigh";
@@ -58,7 +58,7 @@ function fillTables(tap: i32): void {
 }
 
 export function openLinks(): void {
-  offsets = reserve(links.delays * bankBytesPerTap());
+  offsets = reserve(links.delays * (bankBytesPerTap() + 32));
   centres = reserve(links.delays * spanBytes);
   delayPairs = reserve(links.delays << 3);
   csiRow = reserveRows(1);
@@ -123,33 +123,56 @@ export function turnGains(): void {
   }
 }
 
-/** target = (or +=) the sum of weights[tap] × T / T(k0), for taps `from` to `to` - 1 and quads `low` to `high`. */
-export function sumTaps(target: usize, weights: usize, from: i32, to: i32, low: usize, high: usize, add: bool): void {
-  const middle = centre;
+/** Writes the two quads that start `x` bytes from the centre, where they lie from `low` to `high`. */
+// @inline
+function putPair(
+  target: usize,
+  x: usize,
+  low: usize,
+  high: usize,
+  reCos: v128,
+  reSin: v128,
+  imCos: v128,
+  imSin: v128,
+): void {
+  if (centre + x < high) put(target + centre + x, minus(reCos, imSin), plus(imCos, reSin));
+  if (low + x < centre) put(target + centre - x - 16, reversed(plus(reCos, imSin)), reversed(minus(imCos, reSin)));
+}
+
+/** target = the sum of weights[tap] × T / T(k0), for taps `from` to `to` - 1 and quads `low` to `high`. */
+export function sumTaps(target: usize, weights: usize, from: i32, to: i32, low: usize, high: usize): void {
   const stride = (taps as usize) << 5;
   const first = weights + (from << 3);
   const end = weights + (to << 3);
-  const reach = max(middle - low, high - middle);
+  const reach = max(centre - low, high - centre);
   let column = offsets + firstDelay * bankBytesPerTap() + (from << 5);
-  for (let x: usize = 0; x < reach; x += 16, column += stride) {
-    let reCos = f32x4.splat(0);
-    let reSin = reCos;
-    let imCos = reCos;
-    let imSin = reCos;
+  for (let x: usize = 0; x < reach; x += 32, column += 2 * stride) {
+    let reCos0 = f32x4.splat(0);
+    let reSin0 = f32x4.splat(0);
+    let imCos0 = f32x4.splat(0);
+    let imSin0 = f32x4.splat(0);
+    let reCos1 = f32x4.splat(0);
+    let reSin1 = f32x4.splat(0);
+    let imCos1 = f32x4.splat(0);
+    let imSin1 = f32x4.splat(0);
     for (let weight = first, at = column; weight < end; weight += 8, at += 32) {
       const re = v128.load32_splat(weight);
       const im = v128.load32_splat(weight, 4);
-      const cos = v128.load(at);
-      const sin = v128.load(at, 16);
-      reCos = plus(reCos, times(re, cos));
-      reSin = plus(reSin, times(re, sin));
-      imCos = plus(imCos, times(im, cos));
-      imSin = plus(imSin, times(im, sin));
+      const cos0 = v128.load(at);
+      const sin0 = v128.load(at, 16);
+      reCos0 = plus(reCos0, times(re, cos0));
+      reSin0 = plus(reSin0, times(re, sin0));
+      imCos0 = plus(imCos0, times(im, cos0));
+      imSin0 = plus(imSin0, times(im, sin0));
+      const cos1 = v128.load(at + stride);
+      const sin1 = v128.load(at + stride, 16);
+      reCos1 = plus(reCos1, times(re, cos1));
+      reSin1 = plus(reSin1, times(re, sin1));
+      imCos1 = plus(imCos1, times(im, cos1));
+      imSin1 = plus(imSin1, times(im, sin1));
     }
-    if (middle + x < high) putOrAdd(target + middle + x, minus(reCos, imSin), plus(imCos, reSin), add);
-    if (low + x < middle) {
-      putOrAdd(target + middle - x - 16, reversed(plus(reCos, imSin)), reversed(minus(imCos, reSin)), add);
-    }
+    putPair(target, x, low, high, reCos0, reSin0, imCos0, imSin0);
+    putPair(target, x + 16, low, high, reCos1, reSin1, imCos1, imSin1);
   }
 }
 
@@ -160,7 +183,7 @@ export function phasorRow(target: usize, family: Family, tap: i32): void {
   centre = (spanBytes >> 5) << 4;
   store<f32>(turnedGains + (tap << 3), load<f32>(centreAt(centre) + (tap << 3)));
   store<f32>(turnedGains + (tap << 3), load<f32>(centreAt(centre) + ((taps + tap) << 3), 4), 4);
-  sumTaps(target, turnedGains, tap, tap + 1, 0, spanBytes, false);
+  sumTaps(target, turnedGains, tap, tap + 1, 0, spanBytes);
 }
 
 /** G - Y / N for every link, as [rx, tx, packed]. */
@@ -176,7 +199,7 @@ export function writeCsi(target: usize): void {
         const edge = times(v128.load64_zero(edgeGains + at), scale);
         v128.store64_lane(turnedGains + at, minus(v128.load64_zero(turnedGains + at), edge), 0);
       }
-      sumTaps(csiRow, turnedGains, 0, taps, quadOf(user.low), quadAfter(user.high), false);
+      sumTaps(csiRow, turnedGains, 0, taps, quadOf(user.low), quadAfter(user.high));
       pack(target + (((link * work.packedColumns + user.offset) as usize) << 3), csiRow, user.start, user.width);
     }
   }

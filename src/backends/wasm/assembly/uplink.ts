@@ -130,11 +130,11 @@ function transmit(user: User, tx: i32, low: usize, high: usize): void {
     turnGains();
     if (grid.rings) addDropped(rx, member.firstDelay, low, high);
     if (isLate) {
-      sumTaps(x, edgeGains, firstLate, taps, low, high, false);
+      sumTaps(x, edgeGains, firstLate, taps, low, high);
       putProduct(sum, x, scaled, low, high, true);
     }
     if (spreading) {
-      sumTaps(x, lateGains, firstLate, taps, from, to, false);
+      sumTaps(x, lateGains, firstLate, taps, from, to);
       putProduct(rowOf(leaking, rx), x, scaled, low, high, true);
       if (spilling) subtractProduct(sum, x, spread, from, to);
       else addToPools(rx, member.firstDelay, low, high);
@@ -142,10 +142,11 @@ function transmit(user: User, tx: i32, low: usize, high: usize): void {
     if (user.tail) continue;
     // Without slopes X is the late part of G, so only the early taps remain.
     const reuse = spreading && !grid.ici;
-    sumTaps(x, turnedGains, 0, reuse ? firstLate : taps, low, high, reuse);
+    if (reuse) putProduct(sum, x, signal, low, high, true);
+    sumTaps(x, turnedGains, 0, reuse ? firstLate : taps, low, high);
     putProduct(sum, x, signal, low, high, true);
     if (!grid.ici) continue;
-    sumTaps(x, turnedSlopes, 0, taps, low, high, false);
+    sumTaps(x, turnedSlopes, 0, taps, low, high);
     subtractProduct(rowOf(leaking, rx), x, signal, low, high);
   }
 }

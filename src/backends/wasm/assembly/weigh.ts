@@ -24,20 +24,10 @@ function sumIm(sum: v128, re: v128, im: v128, gainRe: v128, gainIm: v128): v128 
   return plus(plus(sum, times(re, gainIm)), times(im, gainRe));
 }
 
-/** target += the sum of gains[tap] × bank[tap], for taps `from` to `to` - 1 and quads `low` to `high`. */
-export function weigh(
-  target: usize,
-  bank: usize,
-  taps: i32,
-  gains: usize,
-  from: i32,
-  to: i32,
-  low: usize,
-  high: usize,
-): void {
+/** target += the sum of gains[tap] × bank[tap], on quads `low` to `high`. */
+export function weigh(target: usize, bank: usize, taps: i32, gains: usize, low: usize, high: usize): void {
   const stride = (taps as usize) << 5;
-  const firstGain = gains + (from << 3);
-  const endGain = gains + (to << 3);
+  const endGain = gains + (taps << 3);
   let quad = low;
   // V8 keeps all of an iteration's loads in registers at once, so a third quad would spill the sums.
   for (; quad + 32 <= high; quad += 32) {
@@ -45,8 +35,8 @@ export function weigh(
     let im0 = f32x4.splat(0);
     let re1 = f32x4.splat(0);
     let im1 = f32x4.splat(0);
-    let entry = bankEntry(bank, taps, from, quad);
-    for (let gain = firstGain; gain < endGain; gain += 8) {
+    let entry = bankEntry(bank, taps, 0, quad);
+    for (let gain = gains; gain < endGain; gain += 8) {
       const gainRe = v128.load32_splat(gain);
       const gainIm = v128.load32_splat(gain, 4);
       const a0 = v128.load(entry);
@@ -65,8 +55,8 @@ export function weigh(
   for (; quad < high; quad += 16) {
     let re0 = f32x4.splat(0);
     let im0 = f32x4.splat(0);
-    let entry = bankEntry(bank, taps, from, quad);
-    for (let gain = firstGain; gain < endGain; gain += 8) {
+    let entry = bankEntry(bank, taps, 0, quad);
+    for (let gain = gains; gain < endGain; gain += 8) {
       const gainRe = v128.load32_splat(gain);
       const gainIm = v128.load32_splat(gain, 4);
       const a0 = v128.load(entry);
