@@ -28,14 +28,25 @@ fn isPast(user: User, symbol: i32) -> bool {
   return user.tail != 0 && symbol > 0;
 }
 
+// (symbol, tx, window quad). After the first symbol only the first job.size quads have threads: the rest are tails'.
+fn windowPlace(thread: i32) -> vec3i {
+  let later = thread - links.txAntennas * frame.windowQuads;
+  let place = split(select(later, thread, later < 0), links.txAntennas, select(job.size, frame.windowQuads, later < 0));
+  return place + vec3i(i32(later >= 0), 0, 0);
+}
+
+fn windowIndex(place: vec3i) -> i32 {
+  return (place.x * links.txAntennas + place.y) * frame.windowQuads + place.z;
+}
+
 // Each user's delta. Threads: [symbol, tx, window quad].
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn windows(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
-  let place = split(thread, links.txAntennas, frame.windowQuads);
+  let place = windowPlace(thread);
   let entry = windowQuad(place.z);
-  scratch[frame.windowValuesAt + thread] = sentBy(userAt(entry.x), place.x, place.y, entry.y).delta;
+  scratch[frame.windowValuesAt + windowIndex(place)] = sentBy(userAt(entry.x), place.x, place.y, entry.y).delta;
 }
 
 // Each user's u E delta. Threads: [symbol, tx, window quad].
@@ -43,12 +54,12 @@ fn windows(@builtin(global_invocation_id) id: vec3u) {
 fn spreads(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
-  let place = split(thread, links.txAntennas, frame.windowQuads);
+  let place = windowPlace(thread);
   let entry = windowQuad(place.z);
   let user = userAt(entry.x);
-  if (!reaches(user, entry.y) || isPast(user, place.x)) { return; }
+  if (!reaches(user, entry.y)) { return; }
   let spread = spreadOfWindow(place.x * links.txAntennas + place.y, windowAt(entry.x), entry.y);
-  scratch[frame.spreadsAt + thread] = unwound(spread, momentAt(place.x), entry.y);
+  scratch[frame.spreadsAt + windowIndex(place)] = unwound(spread, momentAt(place.x), entry.y);
 }
 
 // All of r that needs no further convolution, and shared row 0. Threads: [symbol, rx, row quad].

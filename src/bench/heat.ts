@@ -81,6 +81,8 @@ export async function runHeat(
         const runner = await contestant.open(scenario);
         runners.push(runner);
         const round = await calibrate(runner, shape, seconds, itemSymbols);
+        // Optimised code and reused memory take a round to arrive.
+        await runner.run(round.symbols, round.items);
         lanes.push({ contestant, scenario, shape, runner, round, rounds: [] });
       }
     }

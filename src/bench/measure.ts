@@ -4,7 +4,7 @@ import type { BenchmarkRow, Contestant, Runner, Spread } from "./types.js";
 import { type Shape, shapeOf, withUsers } from "./workloads.js";
 
 const MAX_ITEM_SYMBOLS = 280;
-const MAX_ITEM_FLOATS = 2 ** 22;
+const MAX_ITEM_FLOATS = 2 ** 21;
 /** Enough for upload, compute and readback to overlap. */
 const ITEMS_PER_ROUND = 4;
 const MAX_USERS = 65_536;

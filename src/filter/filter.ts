@@ -8,10 +8,10 @@ import { LIMITS } from "../scenario/limits.js";
 import { type Channel, resolveTimeChannel } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
 import { checkFinite, checkFloats, countRows } from "../stream/arrays.js";
-import { Dispatcher } from "../stream/dispatcher.js";
 import { checkOptions } from "../stream/options.js";
 import { pipeline } from "../stream/pipeline.js";
-import { Supervised, Supervisor } from "../stream/supervisor.js";
+import { Supervised } from "../stream/supervised.js";
+import { Supervisor } from "../stream/supervisor.js";
 import type { Filter, FilterOptions } from "../stream/types.js";
 
 /** The state of a filtering run: its place in time, and the input that later outputs still need. */
@@ -21,7 +21,6 @@ class DelayLine extends Supervised implements Filter {
   readonly outputChannels: number;
   readonly lookaheadSamples: number;
   private readonly shape: LineShape;
-  private readonly dispatcher: Dispatcher;
   /** Input from `shape.before` samples before the next output on. */
   private history: Float32Array;
   private flushed = false;
@@ -38,7 +37,6 @@ class DelayLine extends Supervised implements Filter {
     this.outputChannels = this.shape.outputChannels;
     this.lookaheadSamples = this.shape.after;
     this.history = new Float32Array(2 * this.inputChannels * this.shape.before);
-    this.dispatcher = new Dispatcher(supervisor);
   }
 
   async process(samples: Float32Array): Promise<Float32Array> {

@@ -11,9 +11,15 @@ export interface Task {
 /** Cuts tasks to the backend's size, and keeps no more pieces in flight than it can use. */
 export class Dispatcher {
   private inFlight = 0;
+  private piecesInLastTask = 1;
   private readonly waiting: (() => void)[] = [];
 
   constructor(private readonly supervisor: Supervisor) {}
+
+  /** Tasks like the last one that it takes to keep the backend busy. More would only hold memory. */
+  get usefulTasks(): number {
+    return Math.ceil(this.supervisor.current.depth / this.piecesInLastTask);
+  }
 
   /** Settles only when every piece has, so that nothing writes to the task's arrays afterwards. */
   async run(task: Task): Promise<void> {
@@ -22,6 +28,7 @@ export class Dispatcher {
     const failures: unknown[] = [];
     const sizedFor = this.supervisor.current;
     const step = Math.ceil(task.rows / Math.max(1, Math.ceil(task.rows / task.maxRows(sizedFor))));
+    this.piecesInLastTask = Math.ceil(task.rows / step);
     for (let row = 0; row < task.rows && failures.length === 0; row += step) {
       if (this.inFlight < this.supervisor.current.depth) this.inFlight++;
       else await new Promise<void>((resolve) => this.waiting.push(resolve));

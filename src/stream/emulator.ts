@@ -8,14 +8,14 @@ import { whole } from "../scenario/check.js";
 import { LIMITS } from "../scenario/limits.js";
 import { type GridChannel, type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
-import { Dispatcher } from "./dispatcher.js";
 import { handOver, type LastSymbol } from "./handover.js";
 import { checkOptions } from "./options.js";
 import { Pacer } from "./pacer.js";
 import { checkRequest } from "./request.js";
 import { sliceBatch } from "./slice.js";
 import { streamBlocks } from "./stream.js";
-import { Supervised, Supervisor } from "./supervisor.js";
+import { Supervised } from "./supervised.js";
+import { Supervisor } from "./supervisor.js";
 import type {
   Block,
   Emulator,
@@ -67,7 +67,6 @@ class Scheduler extends Supervised implements Emulator {
   private plan: Plan;
   private last: LastSymbol | undefined;
   private pacer = new Pacer(false);
-  private readonly dispatcher: Dispatcher;
 
   constructor(
     private scenario: ResolvedScenario,
@@ -79,7 +78,6 @@ class Scheduler extends Supervised implements Emulator {
     this.layout = layoutOf(scenario);
     this.plan = makePlan(scenario.channel);
     this.nextSymbol = firstSymbol;
-    this.dispatcher = new Dispatcher(supervisor);
   }
 
   get stats(): StreamStats {

@@ -4,7 +4,7 @@ import { createWasmBackend } from "../backends/wasm/backend.js";
 import { createWebGpuBackend } from "../backends/webgpu/backend.js";
 import { InputError, messageOf, show } from "../errors.js";
 import { choice, whole } from "../scenario/check.js";
-import type { AdapterSummary, BackendName, BackendOptions } from "./types.js";
+import type { BackendName, BackendOptions } from "./types.js";
 
 const MAX_THREADS = 256;
 /** Work that keeps killing devices, as a watchdog would, must not be retried for ever. */
@@ -100,44 +100,5 @@ export class Supervisor {
     }
     this.replacing = undefined;
     if (this.destroyed) this.current.destroy();
-  }
-}
-
-/** What the emulator and the filter share: a supervised backend, and calls that finish in order. */
-export class Supervised {
-  /** Settles when every call so far has. */
-  private settled: Promise<unknown> = Promise.resolve();
-
-  constructor(readonly supervisor: Supervisor) {}
-
-  get backend(): BackendName {
-    return this.supervisor.current.name;
-  }
-
-  get adapter(): AdapterSummary | undefined {
-    return this.supervisor.current.adapter;
-  }
-
-  get fallbackReason(): string | undefined {
-    return this.supervisor.fallbackReason;
-  }
-
-  /** A stream's items between source and consumer. The one the consumer holds takes a place too. */
-  get depth(): number {
-    const { depth } = this.supervisor.current;
-    return depth === 1 ? 1 : depth + 1;
-  }
-
-  destroy(): void {
-    this.supervisor.destroy();
-  }
-
-  protected inOrder<Result>(runs: readonly Promise<void>[], result: Result): Promise<Result> {
-    const outcomes = Promise.allSettled([this.settled, ...runs]);
-    this.settled = outcomes.then(() => undefined);
-    return outcomes.then((all) => {
-      for (const outcome of all) if (outcome.status === "rejected") throw outcome.reason;
-      return result;
-    });
   }
 }

@@ -53,10 +53,12 @@ function uplinkStages(work: Work, frame: FrameRecord): Dispatch[] {
   const { moments, spanQuads, rowQuads } = frame;
   const [senders, receivers] = [moments * links.txAntennas, moments * links.rxAntennas];
   const fft = convolutions(work, frame, receivers, senders);
+  const presentQuads = arrangementOf(work).windows[work.users.findIndex(({ tail }) => tail)]?.at ?? frame.windowQuads;
+  const windowThreads = links.txAntennas * (frame.windowQuads + (moments - 1) * presentQuads);
   return [
-    threadsOf("uplink.windows", senders * frame.windowQuads),
+    threadsOf("uplink.windows", windowThreads, presentQuads),
     ...fft.windows,
-    threadsOf("uplink.spreads", senders * frame.windowQuads),
+    threadsOf("uplink.spreads", windowThreads, presentQuads),
     threadsOf("uplink.gather", receivers * rowQuads),
     threadsOf("uplink.pools", receivers * (frame.rowsPerAntenna - 1) * rowQuads),
     ...fft.rows,

@@ -92,35 +92,33 @@ function spin(row: usize, count: i32, since: i32, tick: Tick): void {
   }
 }
 
-/** Sums the taps over part of one interval between knots, eight samples at a time. */
+/** Sums the taps over part of one interval between knots. */
 function sumInterval(offset: usize, count: i32, since: i32, firstRow: usize, txStride: usize, taps: i32): void {
-  const step = f32x4.splat(1 / (line.knotSamples as f32));
-  for (let i = 0; i < count; i += 8) {
-    const early = times(f32x4.convert_i32x4_s(countFrom(since + i)), step);
-    const later = times(f32x4.convert_i32x4_s(countFrom(since + i + 4)), step);
-    let re0 = f32x4.splat(0);
-    let im0 = re0;
-    let re1 = re0;
-    let im1 = re0;
-    let ramp = ramps;
+  const step = f32(1) / (line.knotSamples as f32);
+  // Each sample's place in the interval, which its sum then replaces.
+  for (let i = 0; i < count; i += 4) {
+    v128.store(heard + offset + (i << 2), times(f32x4.convert_i32x4_s(countFrom(since + i)), f32x4.splat(step)));
+  }
+  const firstRamp = ramps;
+  const target = heard;
+  for (let at = offset; at < offset + (count << 2); at += 16) {
+    const fraction = v128.load(target + at);
+    let re = f32x4.splat(0);
+    let im = re;
+    let ramp = firstRamp;
     for (let tx = 0; tx < links.txAntennas; tx++) {
-      let x = firstRow + tx * txStride + offset + (i << 2);
+      let x = firstRow + tx * txStride + at;
       for (const end = ramp + (taps << 4); ramp < end; ramp += 16, x += 2 * PART) {
-        let gainRe = plus(v128.load32_splat(ramp), times(v128.load32_splat(ramp, 8), early));
-        let gainIm = plus(v128.load32_splat(ramp, 4), times(v128.load32_splat(ramp, 12), early));
-        re0 = plus(re0, productRe(v128.load(x), v128.load(x, PART), gainRe, gainIm));
-        im0 = plus(im0, productIm(v128.load(x), v128.load(x, PART), gainRe, gainIm));
-        gainRe = plus(v128.load32_splat(ramp), times(v128.load32_splat(ramp, 8), later));
-        gainIm = plus(v128.load32_splat(ramp, 4), times(v128.load32_splat(ramp, 12), later));
-        re1 = plus(re1, productRe(v128.load(x, 16), v128.load(x, PART + 16), gainRe, gainIm));
-        im1 = plus(im1, productIm(v128.load(x, 16), v128.load(x, PART + 16), gainRe, gainIm));
+        const gainRe = plus(v128.load32_splat(ramp), times(v128.load32_splat(ramp, 8), fraction));
+        const gainIm = plus(v128.load32_splat(ramp, 4), times(v128.load32_splat(ramp, 12), fraction));
+        const xRe = v128.load(x);
+        const xIm = v128.load(x, PART);
+        re = plus(re, productRe(xRe, xIm, gainRe, gainIm));
+        im = plus(im, productIm(xRe, xIm, gainRe, gainIm));
       }
     }
-    const target = heard + offset + (i << 2);
-    v128.store(target, re0);
-    v128.store(target, im0, PART);
-    v128.store(target, re1, 16);
-    v128.store(target, im1, PART + 16);
+    v128.store(target + at, re);
+    v128.store(target + at, im, PART);
   }
 }
 
