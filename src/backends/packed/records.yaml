@@ -95,7 +95,7 @@ records:
     - firstLateAt # [prefix class, family]
     - slots # delays that are late for some prefix
     - slotsAt
-    - kernelAt # cot(pi d / N) / 2, from d = 0
+    - kernelAt # cot(pi d / N) / 2, from d = 0, then four zeros
     - fftLength
     - spectrumAt # of E, in bit-reversed order and divided by fftLength
     - rings

@@ -70,7 +70,9 @@ export const tablesOf = derived((plan: Plan): Tables => {
     ),
     slots: slots.length,
     slotsAt: words.addInts(slots),
-    kernelAt: words.addFloats(Array.from({ length: band + 1 }, (_, distance) => halfCotangent(distance, fftSize))),
+    kernelAt: words.addFloats(
+      Array.from({ length: band + 5 }, (_, distance) => (distance > band ? 0 : halfCotangent(distance, fftSize))),
+    ),
     fftLength: convolutionLength(fftSize, span),
     spectrumAt: words.addFloats(kernelSpectrum(fftSize, span, band)),
     rings: rings.length,

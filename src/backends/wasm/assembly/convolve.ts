@@ -1,8 +1,8 @@
 // The product with E, which is 1/2 - (j/2) cot(pi d / N) at each distance d inside the band.
+import { convolveDirectly } from "./band";
 import { table } from "./fading";
 import { convolvePoints, loadSpectrum, openFft, pointBytes, points } from "./fft";
 import { accumulate, grid, imaginaryAt, plane, realAt, reserveRows, spanBytes } from "./rows";
-import { minus, plus, times } from "./simd";
 
 /** A row with its ends copied into its guards. */
 let wrapped: usize = 0;
@@ -26,34 +26,6 @@ function wrap(source: usize): usize {
   return wrapped;
 }
 
-/** The real part is a box sum, and the imaginary part an antisymmetric filter. */
-function convolveDirectly(target: usize, source: usize, low: usize, high: usize): void {
-  const kernel = table(grid.kernelAt);
-  const reach = (grid.band as usize) << 2;
-  const half = f32x4.splat(0.5);
-  const part = plane;
-  for (let quad = low; quad < high; quad += 16) {
-    let boxRe = f32x4.splat(0);
-    let boxIm = boxRe;
-    let oddRe = boxRe;
-    let oddIm = boxRe;
-    let below = source + quad - reach;
-    let above = source + quad + reach;
-    for (let entry = kernel + reach; below < above; entry -= 4, below += 4, above -= 4) {
-      const weight = v128.load32_splat(entry);
-      const belowRe = v128.load(below);
-      const aboveRe = v128.load(above);
-      const belowIm = v128.load(below + part);
-      const aboveIm = v128.load(above + part);
-      boxRe = plus(boxRe, plus(belowRe, aboveRe));
-      boxIm = plus(boxIm, plus(belowIm, aboveIm));
-      oddRe = plus(oddRe, times(weight, minus(belowRe, aboveRe)));
-      oddIm = plus(oddIm, times(weight, minus(belowIm, aboveIm)));
-    }
-    accumulate(target + quad, plus(times(boxRe, half), oddIm), minus(times(boxIm, half), oddRe));
-  }
-}
-
 /** target += E source, from byte `low` to `high`, and up to three positions more. Only the source's quads `from` to `to` can matter. */
 export function convolve(
   target: usize,
@@ -67,7 +39,7 @@ export function convolve(
   if (!byFft) {
     const canWrap = grid.span + grid.band > grid.fftSize;
     const nearEnd = ((low >> 2) as i32) < grid.band || ((high >> 2) as i32) + grid.band > grid.span;
-    convolveDirectly(target, canWrap && nearEnd ? wrap(source) : source, low, high);
+    convolveDirectly(target + low, (canWrap && nearEnd ? wrap(source) : source) + low, high - low);
     return;
   }
   memory.fill(points, 0, pointBytes);

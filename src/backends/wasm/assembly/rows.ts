@@ -18,7 +18,7 @@ export function gridAddress(): usize {
 export function shapeRows(): void {
   spanBytes = quadAfter(grid.span);
   // Band `full` is always an FFT, and needs no guard.
-  guardBytes = quadAfter(2 * grid.band + 1 < grid.fftSize ? grid.band + 5 : 4);
+  guardBytes = quadAfter(2 * grid.band + 1 < grid.fftSize ? grid.band + 20 : 4);
   plane = spanBytes + 2 * guardBytes;
 }
 

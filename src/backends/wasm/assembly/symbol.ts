@@ -3,7 +3,7 @@
 import { Delay, Member, Moment, User, Work } from "../../../generated/assembly/records";
 import { entry, links, table } from "./fading";
 import { cosine, phaseAt, sine } from "./phase";
-import { grid, imaginaryAt, plane, put, realAt, reserveRows, spanBytes } from "./rows";
+import { grid, imaginaryAt, plane, put, realAt, reserveRows, rowOf, spanBytes } from "./rows";
 import { countFrom, evenLanes, minus, oddLanes, productIm, productRe, storeComplex, times } from "./simd";
 
 export const work = changetype<Work>(memory.data(offsetof<Work>()));
@@ -12,9 +12,10 @@ let users: usize = 0;
 export let allGains: usize = 0;
 export let allSlopes: usize = 0;
 
-/** The row w^(-k v), and the prefix it is for. */
+/** The row w^(-k v). Two are kept, as cellular carriers have two prefixes, with the class that each is for. */
 let unwind: usize = 0;
-let unwindClass = -1;
+let unwinds: usize = 0;
+const unwindClasses = memory.data(8, 8);
 
 export function workAddress(): usize {
   return changetype<usize>(work);
@@ -27,8 +28,8 @@ function halfBins(quad: usize): v128 {
 }
 
 export function openSymbols(): void {
-  unwind = reserveRows(1);
-  unwindClass = -1;
+  unwinds = reserveRows(2);
+  store<i64>(unwindClasses, -1);
 }
 
 export function beginSymbol(
@@ -41,8 +42,10 @@ export function beginSymbol(
   users = usersAddress;
   allGains = gainsAddress;
   allSlopes = slopesAddress;
-  if (unwindClass === moment.prefixClass) return;
-  unwindClass = moment.prefixClass;
+  const slot = moment.prefixClass & 1;
+  unwind = rowOf(unwinds, slot);
+  if (load<i32>(unwindClasses + 4 * slot) === moment.prefixClass) return;
+  store<i32>(unwindClasses + 4 * slot, moment.prefixClass);
   for (let quad: usize = 0; quad < spanBytes; quad += 16) {
     const phase = phaseAt(halfBins(quad), moment.prefixHigh, moment.prefixLow);
     put(unwind + quad, cosine(phase), sine(phase));
