@@ -24,7 +24,7 @@ export function memoryBytes({ channel, packedColumns }: ResolvedScenario): numbe
   const [userAntennas, baseAntennas] =
     channel.direction === "downlink" ? [rxAntennas, txAntennas] : [txAntennas, rxAntennas];
   const residualRows = channel.residual === "noise" ? 24 : 0;
-  const rows = distinctTaps(channel) + (6 + residualRows) * baseAntennas;
+  const rows = 1.5 * distinctTaps(channel) + (7 + residualRows) * baseAntennas;
   const values = rows * carrier.subcarriers + 3 * userAntennas * packedColumns;
   const prefixTables = residualRows * distinctTaps(channel) * carrier.cyclicPrefix.length;
   return fadingBytes(channel) + (values + prefixTables) * COMPLEX_BYTES;

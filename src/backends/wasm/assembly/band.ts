@@ -1,9 +1,10 @@
 // The direct product with E: a box sum for its real part, and an antisymmetric filter for its imaginary part.
 // Both take three quads at once, which is one resource block. A running sum would be cheaper, but would
 // leave its rounding beyond the band.
-import { table } from "./fading";
+
 import { grid, plane } from "./rows";
 import { addTo, minus, plus, times } from "./simd";
+import { table } from "./tables";
 
 /** Adds up to three quads, and none from `room` bytes on. */
 // @inline

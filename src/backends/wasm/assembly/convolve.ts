@@ -1,8 +1,8 @@
 // The product with E, which is 1/2 - (j/2) cot(pi d / N) at each distance d inside the band.
 import { convolveDirectly } from "./band";
-import { table } from "./fading";
 import { convolvePoints, loadSpectrum, openFft, pointBytes, points } from "./fft";
 import { accumulate, grid, imaginaryAt, plane, realAt, reserveRows, spanBytes } from "./rows";
+import { table } from "./tables";
 
 /** A row with its ends copied into its guards. */
 let wrapped: usize = 0;

@@ -1,10 +1,11 @@
 // The time-domain filter. Input is taken apart into planes, and then worked through in chunks that stay in cache.
 import { INTERPOLATOR_TAPS, Line, Member, SAMPLE_STREAM, Shift, Tick } from "../../../generated/assembly/records";
-import { entry, fadeMember, linkBytes, links, memberBytes, table } from "./fading";
+import { fadeMember } from "./fading";
 import { reserve } from "./heap";
 import { cosine, sine } from "./phase";
 import { DRAW_BYTES, draws, gaussians, setDraw } from "./random";
 import { addTo, countFrom, minus, plus, productIm, productRe, times, zipHigh, zipLow } from "./simd";
+import { entry, linkBytes, links, memberBytes, table } from "./tables";
 
 export const line = changetype<Line>(memory.data(offsetof<Line>()));
 /** The most samples in a chunk, and the most knots' intervals. */

@@ -1,6 +1,5 @@
 import { Family, RESIDUAL_STREAM, THERMAL_STREAM, User } from "../../../generated/assembly/records";
 import { convolve, convolveRow } from "./convolve";
-import { entry, links } from "./fading";
 import { reserve } from "./heap";
 import {
   edgeGains,
@@ -38,6 +37,7 @@ import {
 } from "./rows";
 import { addTo, minus, plus, productIm, productRe, times } from "./simd";
 import { applyUnwind, firstLateOf, formDelta, lateness, memberOf, pack, unpack, userAt, work } from "./symbol";
+import { entry, links } from "./tables";
 import { bankBytesPerTap, bankEntry, weigh } from "./weigh";
 
 // Shared by all users, one row for each transmit antenna: s, u delta, u E delta, and the ring sums of |delta|^2.

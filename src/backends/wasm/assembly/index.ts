@@ -1,20 +1,21 @@
 // What the host calls. It fills the `links`, `grid`, `work` and `line` records in place, and passes addresses it reserved.
 import { openConvolution } from "./convolve";
 import { downlink, openDownlink, openResponses } from "./downlink";
-import { links } from "./fading";
 import { openLinks } from "./link";
 import { openResidual } from "./residual";
 import { shapeRows } from "./rows";
 import { openSymbols } from "./symbol";
+import { links } from "./tables";
 import { openPools, openUplink, uplink } from "./uplink";
 
 export { filterStretch, lineAddress } from "./delay-line";
-export { fade, linksAddress, openTables } from "./fading";
+export { fade, openTables } from "./fading";
 export { mark, release, reserve } from "./heap";
 export { writeCsi } from "./link";
 export { gridAddress } from "./rows";
 export { pickBins } from "./spectra";
 export { beginSymbol, workAddress } from "./symbol";
+export { linksAddress } from "./tables";
 
 /** Call once the tables are copied in. */
 export function openGrid(): void {

@@ -2,12 +2,12 @@
 // About a centre k0, T(k0 ± x) = T(k0) (C ± j S), where C + j S = w^(x d). With T(k0) moved into the gains, the same
 // four real sums give both sides, which halves the work. A narrow user also reads only the start of the table.
 import { Delay, Family, User } from "../../../generated/assembly/records";
-import { entry, linkBytes, links, memberBytes } from "./fading";
 import { reserve } from "./heap";
 import { cosine, phaseAt, sine } from "./phase";
 import { grid, put, quadAfter, quadOf, reserveRows, spanBytes } from "./rows";
 import { countFrom, minus, plus, reversed, times } from "./simd";
 import { allGains, allSlopes, firstLateOf, memberOf, moment, pack, userAt, work } from "./symbol";
+import { entry, linkBytes, links, memberBytes } from "./tables";
 import { bankBytesPerTap, bankEntry } from "./weigh";
 
 /** w^(x d) for x = 1/2, 3/2 and so on, as one bank for each family. */

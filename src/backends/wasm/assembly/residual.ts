@@ -1,11 +1,11 @@
 // The variance of what the band drops: over the rings of distance, a ring's power times |delta|^2 summed across it.
 import { Ring } from "../../../generated/assembly/records";
-import { entry, links, table } from "./fading";
 import { reserve } from "./heap";
 import { gains, taps } from "./link";
 import { grid, imaginaryAt, realAt } from "./rows";
 import { addTo, broadcast, plus, times } from "./simd";
 import { lateness, moment } from "./symbol";
+import { entry, links, table } from "./tables";
 
 /** By ring, for the link in hand. */
 export let ringPowers: usize = 0;

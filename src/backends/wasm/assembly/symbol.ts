@@ -1,10 +1,10 @@
 // What both directions need of the symbol in hand. With T = w^(k d) and u = w^(-k v) / N, the kernels use
 //   X = sum_late c T,   Y = sum_late c e T,   r = G s + Y (u delta) + E (X (u delta) - G' s) - X (u E delta).
 import { Delay, Member, Moment, User, Work } from "../../../generated/assembly/records";
-import { entry, links, table } from "./fading";
 import { cosine, phaseAt, sine } from "./phase";
 import { grid, imaginaryAt, plane, put, realAt, reserveRows, rowOf, spanBytes } from "./rows";
 import { countFrom, evenLanes, minus, oddLanes, productIm, productRe, storeComplex, times } from "./simd";
+import { entry, links, table } from "./tables";
 
 export const work = changetype<Work>(memory.data(offsetof<Work>()));
 export let moment = changetype<Moment>(0);

@@ -1,6 +1,5 @@
 import { Delay, Family, RESIDUAL_STREAM, THERMAL_STREAM, User } from "../../../generated/assembly/records";
 import { convolve, convolveRow } from "./convolve";
-import { entry, links } from "./fading";
 import {
   edgeGains,
   firstLate,
@@ -33,6 +32,7 @@ import {
 } from "./rows";
 import { addTo, broadcast, plus, productIm, productRe, times } from "./simd";
 import { applyUnwind, firstLateOf, formDelta, lateness, memberOf, pack, unpack, userAt, work } from "./symbol";
+import { entry, links } from "./tables";
 
 // Sums over users, one row for each receive antenna: r, and X (u delta) - G' s, which E spreads once for all.
 let received: usize = 0;

@@ -1,0 +1,184 @@
+// Each tap's sum of sinusoids as a Taylor polynomial over one segment of its clock, four taps at a time.
+import {
+  Arrival,
+  FIXED_TAP,
+  Member,
+  RAYLEIGH_TAP,
+  SINUSOIDS,
+  TAYLOR_TERMS,
+  Tap,
+} from "../../../generated/assembly/records";
+import { cosine, sine, toPhasors } from "./phase";
+import { DRAW_BYTES, draws, mix32, setDraw, threefry } from "./random";
+import { broadcast, plus, productIm, productRe, times } from "./simd";
+import { entry, linkBytes, links, table } from "./tables";
+
+/** Four taps' polynomials, as [term, re or im]. */
+export const QUAD_BYTES: usize = TAYLOR_TERMS * 32;
+const gathered = memory.data(32, 16);
+/** Radians per segment for each count of a step, then 1 / n! for n from 2. */
+const FACTORS = memory.data<f32>([
+  1.4629180792671596e-9, 0.5, 0.1666666667, 0.04166666667, 0.008333333333, 0.001388888889, 0.0001984126984,
+]);
+/** The low 14 bits, and the golden ratio's step. */
+const WORDS = memory.data<u32>([0x3fff, 0x9e3779b9]);
+/** Four taps' sinusoids, as [sinusoid, cosine or sine or step in radians]. */
+const sinusoids = memory.data(SINUSOIDS * 48, 16);
+
+/** Sets every other vector of a quad, from `target` on, to the sum of x^n times one part of the sinusoids. */
+// @inline
+function sumPowers(target: usize, part: usize): void {
+  let sum0 = f32x4.splat(0);
+  let sum1 = f32x4.splat(0);
+  let sum2 = f32x4.splat(0);
+  let sum3 = f32x4.splat(0);
+  let sum4 = f32x4.splat(0);
+  let sum5 = f32x4.splat(0);
+  let sum6 = f32x4.splat(0);
+  let sum7 = f32x4.splat(0);
+  for (let at = sinusoids; at < sinusoids + SINUSOIDS * 48; at += 48) {
+    const x = v128.load(at, 32);
+    const square = times(x, x);
+    let even = v128.load(at + part);
+    let odd = times(even, x);
+    sum0 = plus(sum0, even);
+    sum1 = plus(sum1, odd);
+    even = times(even, square);
+    odd = times(odd, square);
+    sum2 = plus(sum2, even);
+    sum3 = plus(sum3, odd);
+    even = times(even, square);
+    odd = times(odd, square);
+    sum4 = plus(sum4, even);
+    sum5 = plus(sum5, odd);
+    even = times(even, square);
+    odd = times(odd, square);
+    sum6 = plus(sum6, even);
+    sum7 = plus(sum7, odd);
+  }
+  v128.store(target, sum0, 0);
+  v128.store(target, sum1, 32);
+  v128.store(target, sum2, 64);
+  v128.store(target, sum3, 96);
+  v128.store(target, sum4, 128);
+  v128.store(target, sum5, 160);
+  v128.store(target, sum6, 192);
+  v128.store(target, sum7, 224);
+}
+
+/** Sets each term n to the sum of e^(j phase) x^n, where x is a sinusoid's step in radians. */
+function setRayleigh(quad: usize, member: Member, antennas: i32, rows: v128, segment: i32): void {
+  setDraw(draws, member.key0, member.key1, i32x4.splat(antennas), rows);
+  threefry(draws + DRAW_BYTES);
+  const a = v128.load(draws);
+  const mirror = i32x4.shr_s(i32x4.shl(a, 31), 31);
+  const segments = i32x4.splat(segment);
+  const end = sinusoids + SINUSOIDS * 48;
+  let b = v128.load(draws, 16);
+  for (let at = sinusoids, arrival = table(links.arrivalsAt); at < end; at += 48, arrival += offsetof<Arrival>()) {
+    const phase = mix32(v128.xor(b, a));
+    const draw = i32x4.add(i32x4.shr_u(a, 17), v128.and(phase, broadcast(WORDS, 0)));
+    const slope = v128.load32_splat(arrival + offsetof<Arrival>("slope"));
+    const plain = i32x4.add(v128.load32_splat(arrival + offsetof<Arrival>("base")), i32x4.mul(slope, draw));
+    const step = i32x4.sub(v128.xor(plain, mirror), mirror);
+    v128.store(at, i32x4.add(phase, i32x4.mul(step, segments)));
+    v128.store(at, times(f32x4.convert_i32x4_s(step), broadcast(FACTORS, 0)), 32);
+    b = i32x4.add(b, broadcast(WORDS, 1));
+  }
+  toPhasors(sinusoids, end, 48);
+  sumPowers(quad, 0);
+  sumPowers(quad + 16, 16);
+}
+
+/** Gives one lane a single tone in place of its sum. */
+function setTone(quad: usize, lane: i32, member: Member, tap: Tap, segment: i32): void {
+  setDraw(draws, member.key0, member.key1, i32x4.splat(-1), i32x4.splat(tap.row));
+  threefry(draws + DRAW_BYTES);
+  const phase =
+    tap.kind === FIXED_TAP ? i32x4.splat(0) : i32x4.add(v128.load(draws), i32x4.splat(tap.toneStep * segment));
+  const x = (tap.toneStep as f32) * load<f32>(FACTORS);
+  let re = f32x4.extract_lane(cosine(phase), 0);
+  let im = f32x4.extract_lane(sine(phase), 0);
+  for (let term = quad + (lane << 2); term < quad + QUAD_BYTES; term += 32) {
+    store<f32>(term, re);
+    store<f32>(term, im, 16);
+    re *= x;
+    im *= x;
+  }
+}
+
+/** The polynomials of four taps of one link. */
+function expandQuad(quad: usize, member: Member, firstTap: i32, antennas: i32, segment: i32): void {
+  const count = min(4, member.taps - firstTap);
+  v128.store(gathered, f32x4.splat(0), 16);
+  for (let lane = 0; lane < count; lane++) {
+    const tap = entry<Tap>(member.tapsAt, firstTap + lane);
+    store<i32>(gathered + (lane << 2), tap.row);
+    store<f32>(gathered + (lane << 2), tap.amplitude, 16);
+  }
+  setRayleigh(quad, member, antennas, v128.load(gathered), segment);
+  for (let lane = 0; lane < count; lane++) {
+    const tap = entry<Tap>(member.tapsAt, firstTap + lane);
+    if (tap.kind !== RAYLEIGH_TAP) setTone(quad, lane, member, tap, segment);
+  }
+  // Term n takes amplitude × j^n / n!.
+  for (let n = 0; n < TAYLOR_TERMS; n++) {
+    const term = quad + (n << 5);
+    let factor = v128.load(gathered, 16);
+    if (n > 1) factor = times(factor, broadcast(FACTORS, n - 1));
+    if (n & 2) factor = f32x4.neg(factor);
+    const re = times(v128.load(term), factor);
+    const im = times(v128.load(term, 16), factor);
+    v128.store(term, n & 1 ? f32x4.neg(im) : re);
+    v128.store(term, n & 1 ? re : im, 16);
+  }
+}
+
+/** Multiplies `size` links, `stride` bytes apart, by a lower triangular matrix in place. Only `lanes` change. */
+function mixLinks(first: usize, stride: usize, matrix: usize, size: i32, lanes: v128): void {
+  for (let term = first; term < first + QUAD_BYTES; term += 32) {
+    for (let to = size - 1; to >= 0; to--) {
+      let re = f32x4.splat(0);
+      let im = re;
+      for (let from = 0; from <= to; from++) {
+        const weightRe = broadcast(matrix, 2 * (to * size + from));
+        const weightIm = broadcast(matrix, 2 * (to * size + from) + 1);
+        const source = term + from * stride;
+        re = plus(re, productRe(weightRe, weightIm, v128.load(source), v128.load(source, 16)));
+        im = plus(im, productIm(weightRe, weightIm, v128.load(source), v128.load(source, 16)));
+      }
+      const target = term + to * stride;
+      v128.store(target, v128.bitselect(re, v128.load(target), lanes));
+      v128.store(target, v128.bitselect(im, v128.load(target, 16), lanes), 16);
+    }
+  }
+}
+
+function correlateQuad(quad: usize, member: Member, firstTap: i32): void {
+  for (let lane = 0; lane < 4; lane++) {
+    const scattered = firstTap + lane < member.taps && entry<Tap>(member.tapsAt, firstTap + lane).kind === RAYLEIGH_TAP;
+    store<i32>(gathered + (lane << 2), scattered ? -1 : 0);
+  }
+  const lanes = v128.load(gathered);
+  const stride = linkBytes() * TAYLOR_TERMS;
+  const inner = member.innerSize;
+  for (let i = 0; i < member.outerSize; i++)
+    mixLinks(quad + i * inner * stride, stride, table(member.innerAt), inner, lanes);
+  for (let i = 0; i < inner; i++)
+    mixLinks(quad + i * stride, inner * stride, table(member.outerAt), member.outerSize, lanes);
+}
+
+/** Fills one member's polynomials, from `first` on. */
+export function expand(first: usize, member: Member, segment: i32): void {
+  for (let tap = 0; tap < member.taps; tap += 4) {
+    const quad = first + (tap >> 2) * QUAD_BYTES;
+    let link = quad;
+    for (let rx = 0; rx < links.rxAntennas; rx++) {
+      for (let tx = 0; tx < links.txAntennas; tx++) {
+        expandQuad(link, member, tap, (rx << 16) | tx, segment);
+        link += linkBytes() * TAYLOR_TERMS;
+      }
+    }
+    if (member.innerSize) correlateQuad(quad, member, tap);
+  }
+}
