@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { serveFolder } from "../dist/cli/demo.js";
+import { serveFolder } from "../dist/cli/commands/demo.js";
 import { launchChromium } from "./chromium.mjs";
 
 const REPORTS = 10;

@@ -1,22 +1,13 @@
 export * from "./analysis/index.js";
+export type { AdapterSummary, BackendName } from "./backends/types.js";
 export * from "./bench/index.js";
-export { InputError } from "./errors.js";
+export { InputError } from "./checks/errors.js";
+export { createEmulator } from "./emulator/emulator.js";
+export type { Block, Emulator, EmulatorOptions, ProcessOptions, StreamItem, StreamOptions } from "./emulator/types.js";
 export { createFilter } from "./filter/filter.js";
+export type { Filter, FilterOptions } from "./filter/types.js";
 export type { Layout } from "./model/layout.js";
 export * from "./ofdm/index.js";
+export type { StreamStats } from "./runtime/types.js";
 export * from "./scenario/parse.js";
 export type { Band, CarrierSpec, CustomProfile, Direction, Scenario, UserGroup } from "./scenario/types.js";
-export { createEmulator } from "./stream/emulator.js";
-export type {
-  AdapterSummary,
-  BackendName,
-  Block,
-  Emulator,
-  EmulatorOptions,
-  Filter,
-  FilterOptions,
-  ProcessOptions,
-  StreamItem,
-  StreamOptions,
-  StreamStats,
-} from "./stream/types.js";

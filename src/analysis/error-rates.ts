@@ -1,13 +1,15 @@
-import { InputError } from "../errors.js";
+import type { BackendName } from "../backends/types.js";
+import { InputError } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { choice, fields, whole } from "../checks/values.js";
+import type { Block, EmulatorOptions, StreamItem } from "../emulator/types.js";
 import { type Layout, layoutOf } from "../model/layout.js";
-import { type BandedReceiverOptions, createBandedReceiver, hasLateTaps } from "../ofdm/banded.js";
-import { OneTapEqualizer, type OneTapOptions } from "../ofdm/one-tap.js";
 import { Qam } from "../ofdm/qam.js";
-import { choice, fields, whole } from "../scenario/check.js";
-import { LIMITS } from "../scenario/limits.js";
+import { type BandedReceiverOptions, createBandedReceiver, hasLateTaps } from "../receivers/banded.js";
+import { OneTapEqualizer, type OneTapOptions } from "../receivers/one-tap.js";
+import type { BackendOptions } from "../runtime/types.js";
 import { type GridChannel, type ResolvedScenario, resolveScenario, SCENARIO_KEYS } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
-import type { BackendName, BackendOptions, Block, EmulatorOptions, StreamItem } from "../stream/types.js";
 import { ClusteredRate } from "./confidence.js";
 import { drawSeed, randomUniform, withEmulator } from "./experiment.js";
 

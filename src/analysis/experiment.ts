@@ -1,7 +1,7 @@
-import { mix32, seedKey, threefry } from "../model/random.js";
+import { mix32, seedKey, threefry } from "../dsp/random.js";
+import { createEmulator } from "../emulator/emulator.js";
+import type { Emulator, EmulatorOptions } from "../emulator/types.js";
 import type { Scenario } from "../scenario/types.js";
-import { createEmulator } from "../stream/emulator.js";
-import type { Emulator, EmulatorOptions } from "../stream/types.js";
 
 /** The seed of one of an experiment's independent draws. Neighbouring seeds share none. */
 export function drawSeed(seed: number, draw: number): number {

@@ -1,6 +1,13 @@
 import type { Plan } from "../model/plan.js";
 import type { Channel } from "../scenario/resolve.js";
-import type { AdapterSummary, BackendName } from "../stream/types.js";
+
+export type BackendName = "webgpu" | "wasm" | "reference";
+
+export interface AdapterSummary {
+  readonly name: string;
+  /** True when shaders run on the CPU, as on SwiftShader. Its speed says nothing of a GPU's. */
+  readonly software: boolean;
+}
 
 /** Users' columns, side by side in user order. */
 export interface Placement {

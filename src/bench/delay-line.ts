@@ -1,8 +1,8 @@
-import { createDelayLineBaseline, type DelayLineBaseline } from "../filter/baseline.js";
 import { createFilter } from "../filter/filter.js";
 import { Modem } from "../ofdm/modem.js";
 import { resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
+import { createDelayLineBaseline, type DelayLineBaseline } from "./baseline/delay-line.js";
 import type { Runner } from "./types.js";
 import { randomGrid } from "./workloads.js";
 

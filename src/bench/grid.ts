@@ -1,6 +1,6 @@
+import { createEmulator, stageTimes } from "../emulator/emulator.js";
+import type { EmulatorOptions, StreamItem } from "../emulator/types.js";
 import type { Scenario } from "../scenario/types.js";
-import { createEmulator, stageTimes } from "../stream/emulator.js";
-import type { EmulatorOptions, StreamItem } from "../stream/types.js";
 import type { Runner } from "./types.js";
 import { randomGrid, reallocations, shapeOf } from "./workloads.js";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
 import type { Scenario } from "../scenario/types.js";
 import type { BenchmarkRow, Contestant, Runner, Spread } from "./types.js";
 import { type Shape, shapeOf, withUsers } from "./workloads.js";

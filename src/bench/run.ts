@@ -1,6 +1,6 @@
 import { findAdapter, requestDevice } from "../backends/webgpu/device.js";
+import { choice, fields, list, number, whole } from "../checks/values.js";
 import { VERSION } from "../generated/version.js";
-import { choice, fields, list, number, whole } from "../scenario/check.js";
 import { ownContestants } from "./contestants.js";
 import { type HeatSettings, runHeat } from "./heat.js";
 import { targetsOf } from "./targets.js";

@@ -1,5 +1,5 @@
+import type { AdapterSummary } from "../backends/types.js";
 import type { Band, Scenario } from "../scenario/types.js";
-import type { AdapterSummary } from "../stream/types.js";
 
 export const WORKLOADS = ["cell", "wide", "crowd", "users", "band", "slots"] as const;
 /** `users` and `band` are sweeps around `cell`. `slots` streams `cell` and `crowd` one slot at a time. */

@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 import { target } from "../bench/targets.js";
 import type { Target } from "../bench/types.js";
 import { CELL, randomGrid, shapeOf, withUsers } from "../bench/workloads.js";
-import { npyHeader } from "../io/npy.js";
+import { npyHeader } from "../io/formats/npy.js";
 import type { Scenario } from "../scenario/types.js";
 
 const CHUNK_SYMBOLS = 1000;

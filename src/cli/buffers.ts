@@ -1,6 +1,6 @@
 import { setFlagsFromString } from "node:v8";
+import type { BackendName } from "../backends/types.js";
 import { checkMemory } from "../model/memory.js";
-import type { BackendName } from "../stream/types.js";
 
 /** A batch's arrays together. A GPU needs more, to hide the wait for each readback. */
 const BATCH_BYTES = 4 * 2 ** 20;

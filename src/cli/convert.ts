@@ -1,6 +1,6 @@
 import type { Input } from "../io/input.js";
 import { withOutputs } from "../io/output.js";
-import { readScenarioFile } from "../io/scenario-file.js";
+import { readScenarioFile } from "../io/scenario/scenario-file.js";
 import { openSink } from "../io/sink.js";
 import { formatShape } from "../io/values.js";
 import type { Modem, Side } from "../ofdm/modem.js";

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
 import { FORMAT_NAMES, type Format, formatOfPath, parseFormat, splitMember } from "../io/format.js";
 import { Input } from "../io/input.js";
 import { admitReader } from "../io/named-pipe.js";
-import { LIMITS } from "../scenario/limits.js";
 import { holdHeapSize } from "./buffers.js";
 import { warn } from "./messages.js";
 import { oneOf, wholeNumber } from "./options.js";

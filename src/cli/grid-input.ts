@@ -1,5 +1,5 @@
+import type { SigmfMeta } from "../io/formats/sigmf-meta.js";
 import type { Input } from "../io/input.js";
-import type { SigmfMeta } from "../io/sigmf-meta.js";
 import { formatShape, product } from "../io/values.js";
 import { formatCount, warn } from "./messages.js";
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
-import { InputError, messageOf } from "../errors.js";
+import { InputError, messageOf } from "../checks/errors.js";
 import { VERSION } from "../generated/version.js";
 import { isClosedPipe } from "../io/system-errors.js";
 
@@ -18,7 +18,7 @@ async function main(args: string[]): Promise<void> {
     .exitOverride();
   // A command loads only its own code, so it starts sooner. Help and typos need the whole list.
   for (const name of COMMANDS.includes(args[0]) ? [args[0]] : COMMANDS) {
-    const command: CommandModule = await import(`./${name}.js`);
+    const command: CommandModule = await import(`./commands/${name}.js`);
     command.register(program);
   }
   await program.parseAsync(args, { from: "user" });

@@ -1,6 +1,7 @@
+import type { AdapterSummary, BackendName } from "../backends/types.js";
 import { requestDevice } from "../backends/webgpu/device.js";
-import { Supervisor } from "../stream/supervisor.js";
-import type { AdapterSummary, BackendName, EmulatorOptions } from "../stream/types.js";
+import type { EmulatorOptions } from "../emulator/types.js";
+import { Supervisor } from "../runtime/supervisor.js";
 
 export interface Platform {
   /** What the options come to here. */

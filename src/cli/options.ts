@@ -1,7 +1,8 @@
 import { InvalidArgumentError, Option } from "commander";
-import { suggest } from "../scenario/check.js";
-import { LIMITS } from "../scenario/limits.js";
-import type { BackendName, EmulatorOptions } from "../stream/types.js";
+import type { BackendName } from "../backends/types.js";
+import { LIMITS } from "../checks/limits.js";
+import { suggest } from "../checks/names.js";
+import type { EmulatorOptions } from "../emulator/types.js";
 import { warn } from "./messages.js";
 
 /** The values of the shared options, as commander hands them to an action. */

@@ -1,9 +1,9 @@
+import { mix32, seedKey, threefry } from "../dsp/random.js";
+import type { Block } from "../emulator/types.js";
 import { type Layout, layoutOf } from "../model/layout.js";
-import { mix32, seedKey, threefry } from "../model/random.js";
-import { OneTapEqualizer } from "../ofdm/one-tap.js";
 import { Qam } from "../ofdm/qam.js";
+import { OneTapEqualizer } from "../receivers/one-tap.js";
 import type { ResolvedScenario } from "../scenario/resolve.js";
-import type { Block } from "../stream/types.js";
 import type { GridSource } from "./grid-input.js";
 import { packColumns } from "./packing.js";
 

@@ -1,9 +1,9 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
+import type { Block, Emulator, StreamItem } from "../emulator/types.js";
+import type { Provenance } from "../io/formats/sigmf-meta.js";
 import type { Outputs } from "../io/output.js";
-import type { Provenance } from "../io/sigmf-meta.js";
 import { openSink, type Sink } from "../io/sink.js";
 import type { Layout } from "../model/layout.js";
-import type { Block, Emulator, StreamItem } from "../stream/types.js";
 import { Pool, rowsPerBatch } from "./buffers.js";
 import { type FileOptions, formatsOf } from "./file-options.js";
 import { gainShape } from "./gains-input.js";

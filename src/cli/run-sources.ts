@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
 import type { Input } from "../io/input.js";
 import { layoutOf } from "../model/layout.js";
 import type { Modem } from "../ofdm/modem.js";

@@ -1,6 +1,6 @@
-import type { Provenance } from "../io/sigmf-meta.js";
+import type { AdapterSummary, BackendName } from "../backends/types.js";
+import type { Provenance } from "../io/formats/sigmf-meta.js";
 import type { Scenario } from "../scenario/types.js";
-import type { AdapterSummary, BackendName } from "../stream/types.js";
 import { formatCount, warn } from "./messages.js";
 
 export interface Engine {

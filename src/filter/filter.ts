@@ -1,18 +1,18 @@
-import { InputError } from "../errors.js";
+import { checkFinite, checkFloats, countRows } from "../checks/arrays.js";
+import { InputError } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { checkOptions } from "../checks/options.js";
+import { whole } from "../checks/values.js";
 import { type LineShape, lineShapeOf } from "../model/delay-line.js";
 import { checkMemory, filterMemoryBytes } from "../model/memory.js";
 import { makePlan, type Plan } from "../model/plan.js";
 import { allocateResult } from "../platform/allocate.js";
-import { whole } from "../scenario/check.js";
-import { LIMITS } from "../scenario/limits.js";
+import { pipeline } from "../runtime/pipeline.js";
+import { Supervised } from "../runtime/supervised.js";
+import { Supervisor } from "../runtime/supervisor.js";
 import { type Channel, resolveTimeChannel } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
-import { checkFinite, checkFloats, countRows } from "../stream/arrays.js";
-import { checkOptions } from "../stream/options.js";
-import { pipeline } from "../stream/pipeline.js";
-import { Supervised } from "../stream/supervised.js";
-import { Supervisor } from "../stream/supervisor.js";
-import type { Filter, FilterOptions } from "../stream/types.js";
+import type { Filter, FilterOptions } from "./types.js";
 
 /** The state of a filtering run: its place in time, and the input that later outputs still need. */
 class DelayLine extends Supervised implements Filter {

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline, type Readable, type Transform } from "node:stream";
 import { promisify } from "node:util";
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
 import { explain, explained } from "./system-errors.js";
 
 export const CHUNK_BYTES = 2 ** 20;

@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
-import { InputError } from "../errors.js";
-import { LIMITS } from "../scenario/limits.js";
+import { InputError } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
 import { placed } from "../scenario/text.js";
 import { type ByteReader, CHUNK_BYTES, Handles } from "./bytes.js";
 import { FORMAT_NAMES, type Format, formatOfPath, isStream, splitMember } from "./format.js";
-import { readMat } from "./mat.js";
-import { NPY_MAGIC, readNpy } from "./npy.js";
+import { readMat } from "./formats/mat.js";
+import { NPY_MAGIC, readNpy } from "./formats/npy.js";
+import { type Recording, readSigmfArchive, readSigmfPair } from "./formats/sigmf.js";
+import type { SigmfMeta } from "./formats/sigmf-meta.js";
 import { CF32, datatypeName, type SampleType, sampleBytes } from "./sample-type.js";
-import { type Recording, readSigmfArchive, readSigmfPair } from "./sigmf.js";
-import type { SigmfMeta } from "./sigmf-meta.js";
 import { product, type ReadValues, type StoredArray, valuesInOrder } from "./values.js";
 
 export interface InputOptions {
@@ -79,7 +79,8 @@ async function readContents(name: string, options: InputOptions, handles: Handle
     return fromRecording(name, await readSigmfArchive(path, await handles.seekable(reader, Infinity), member), options);
   }
   if (!reader.region) throw new InputError(`${named.container} cannot be read from a pipe. Name a file, or send NPY.`);
-  if (named.container === "npz") return fromArray(await (await import("./npz.js")).readNpz(path, member, handles));
+  if (named.container === "npz")
+    return fromArray(await (await import("./formats/npz.js")).readNpz(path, member, handles));
   return { ...fromArray(await readMat(path, reader.region, member, handles)), fromMatlab: true };
 }
 

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path";
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
 import { bytesOf, CHUNK_BYTES } from "./bytes.js";
 import { FORMAT_NAMES, type Format, formatOfPath, isStream, sigmfPair } from "./format.js";
-import { npyHeader } from "./npy.js";
+import { npyHeader } from "./formats/npy.js";
+import { formatSigmfMeta, type Provenance } from "./formats/sigmf-meta.js";
 import type { Output, Outputs } from "./output.js";
 import { CF32, datatypeName, encode, isNative, type SampleType, sampleBytes } from "./sample-type.js";
-import { formatSigmfMeta, type Provenance } from "./sigmf-meta.js";
 import { product } from "./values.js";
 
 export interface SinkOptions {
@@ -63,7 +63,7 @@ function sigmfDescriber(type: SampleType, { provenance, isWaveform, rowShape }: 
 }
 
 async function archiveWrapping(output: Output, type: SampleType, options: SinkOptions): Promise<Wrapping> {
-  const { TAR_END, tarHeader, tarPadding } = await import("./tar.js");
+  const { TAR_END, tarHeader, tarPadding } = await import("./formats/tar.js");
   const name = basename(output.name).replace(/\.sigmf$/i, "") || "recording";
   const dataBytes = (rows: number): number => rows * product(options.rowShape) * sampleBytes(type);
   const padding = (length: number): Uint8Array => new Uint8Array(tarPadding(length));

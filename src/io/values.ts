@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
 import { type ByteReader, bytesOf, CHUNK_BYTES, cutShort, type Region, readAt } from "./bytes.js";
 import { decode, isNative, type SampleType, sampleBytes } from "./sample-type.js";
 

@@ -1,6 +1,6 @@
 import { INTERPOLATOR_TAPS } from "../generated/records.js";
+import { memoized } from "../platform/memoize.js";
 import type { Channel } from "../scenario/resolve.js";
-import { derived } from "./plan.js";
 
 const HALF_LENGTH = INTERPOLATOR_TAPS / 2;
 /** Keeps gain and phase to about 70 dB across 85 % of the sample rate. */
@@ -35,7 +35,7 @@ export interface LineShape {
   readonly outputChannels: number;
 }
 
-export const lineShapeOf = derived(({ groups, direction, users, txAntennas, rxAntennas }: Channel): LineShape => {
+export const lineShapeOf = memoized(({ groups, direction, users, txAntennas, rxAntennas }: Channel): LineShape => {
   let before = 0;
   let after = 0;
   for (const delay of groups.flatMap(({ profile }) => profile.delaysSamples)) {

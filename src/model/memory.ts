@@ -1,9 +1,9 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
 import { TAYLOR_TERMS } from "../generated/records.js";
-import { LIMITS } from "../scenario/limits.js";
+import { memoized } from "../platform/memoize.js";
 import type { Channel, ResolvedScenario } from "../scenario/resolve.js";
 import { lineShapeOf } from "./delay-line.js";
-import { derived } from "./plan.js";
 
 const COMPLEX_BYTES = 8;
 
@@ -13,7 +13,7 @@ function fadingBytes({ users, txAntennas, rxAntennas, maxTaps }: Channel): numbe
 }
 
 /** Taps in all, counting groups with the same delays once. */
-const distinctTaps = derived(({ groups }: Channel): number => {
+const distinctTaps = memoized(({ groups }: Channel): number => {
   const lists = new Map(groups.map(({ profile }) => [profile.delaysSamples.join(), profile.delaysSamples.length]));
   return [...lists.values()].reduce((sum, taps) => sum + taps, 0);
 });

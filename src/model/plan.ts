@@ -1,7 +1,7 @@
+import { groupKey, type Key, userKey } from "../dsp/random.js";
+import { type Clock, retune, startClock } from "../fading/clock.js";
 import type { Group } from "../scenario/group.js";
 import type { Channel, GridChannel } from "../scenario/resolve.js";
-import { type Clock, retune, startClock } from "./clock.js";
-import { groupKey, type Key, userKey } from "./random.js";
 
 /** One user's fading process. */
 export interface Member {
@@ -35,13 +35,4 @@ export function makePlan<Kind extends Channel>(
     return Array.from({ length: group.count }, (_, index) => ({ group, index, key: userKey(key, index), clock }));
   });
   return { channel, members };
-}
-
-/** Remembers what `derive` makes of an unchanging object, for as long as that object lives. */
-export function derived<From extends object, To>(derive: (from: From) => To): (from: From) => To {
-  const known = new WeakMap<From, To>();
-  return (from) => {
-    if (!known.has(from)) known.set(from, derive(from));
-    return known.get(from) as To;
-  };
 }

@@ -1,4 +1,4 @@
-import { InputError, show } from "../errors.js";
+import { InputError, show } from "../checks/errors.js";
 
 /** The number of rows in a caller's array, which must be whole rows of finite complex float32 values. */
 export function countRows(name: string, values: unknown, rowFloats: number, row: string): number {

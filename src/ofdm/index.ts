@@ -1,5 +1,5 @@
-export { type BandedReceiver, type BandedReceiverOptions, createBandedReceiver } from "./banded.js";
+export { type BandedReceiver, type BandedReceiverOptions, createBandedReceiver } from "../receivers/banded.js";
+export { equalize, type OneTapOptions } from "../receivers/one-tap.js";
+export { type BandedPhi, bandedPhi, type PhiOptions } from "../receivers/phi.js";
 export { demodulate, type ModemOptions, modulate } from "./modem.js";
-export { equalize, type OneTapOptions } from "./one-tap.js";
-export { type BandedPhi, bandedPhi, type PhiOptions } from "./phi.js";
 export { type QamOrder, qamDemap, qamMap } from "./qam.js";

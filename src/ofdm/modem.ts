@@ -1,12 +1,12 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { choice, fields, whole } from "../checks/values.js";
+import { Fft, multiply, rootsOfUnity, storeProduct } from "../dsp/fft.js";
 import { columnFrequency, prefixSamples, symbolStartSample, toneTurns } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
-import { choice, fields, whole } from "../scenario/check.js";
-import { LIMITS } from "../scenario/limits.js";
 import { type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
 import { countRows, countSymbols } from "./arrays.js";
-import { Fft, multiply, rootsOfUnity, storeProduct } from "./fft.js";
 
 export type Side = "transmitter" | "receiver";
 

@@ -1,4 +1,4 @@
-import { InputError, show } from "../errors.js";
+import { InputError, show } from "../checks/errors.js";
 import { countRows } from "./arrays.js";
 
 export const QAM_ORDERS = [4, 16, 64, 256, 1024] as const;

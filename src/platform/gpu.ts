@@ -1,4 +1,4 @@
-import { messageOf } from "../errors.js";
+import { messageOf } from "../checks/errors.js";
 import { importInNode, isNode } from "./node.js";
 import { mayHaveGpu, offerSwiftShader } from "./swiftshader.js";
 

@@ -1,5 +1,5 @@
-import { InputError } from "../errors.js";
-import { choice, fields, isRecord, isWhole, whole } from "./check.js";
+import { InputError } from "../checks/errors.js";
+import { choice, fields, isRecord, isWhole, whole } from "../checks/values.js";
 
 /** The columns of every user, in user order. */
 export interface Allocations {

@@ -1,6 +1,6 @@
-import { InputError, show } from "../errors.js";
-import { choice, fields, flag, list, number, whole } from "./check.js";
-import { LIMITS } from "./limits.js";
+import { InputError, show } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { choice, fields, flag, list, number, whole } from "../checks/values.js";
 import { PRESET_NAMES, PRESETS, type Preset } from "./presets.js";
 import type { DcMode, Direction } from "./types.js";
 

@@ -1,5 +1,5 @@
-import { type FieldPath, InputError, show } from "../errors.js";
-import { choice, fields, list, number } from "./check.js";
+import { type FieldPath, InputError, show } from "../checks/errors.js";
+import { choice, fields, list, number } from "../checks/values.js";
 import type { Direction } from "./types.js";
 
 /** Square and complex: interleaved, row by row. */

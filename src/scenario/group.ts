@@ -1,7 +1,7 @@
-import { type FieldPath, InputError, show } from "../errors.js";
-import { type Fields, number, whole } from "./check.js";
+import { type FieldPath, InputError, show } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { type Fields, number, whole } from "../checks/values.js";
 import { type Mixing, resolveCorrelation } from "./correlation.js";
-import { LIMITS } from "./limits.js";
 import { type Profile, resolveProfile } from "./profile.js";
 import type { Direction } from "./types.js";
 

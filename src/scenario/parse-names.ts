@@ -1,6 +1,7 @@
+import { foldName } from "../checks/names.js";
+import { isRecord } from "../checks/values.js";
 import { ALLOCATION_KEYS } from "./allocation.js";
 import { CARRIER_KEYS } from "./carrier.js";
-import { foldName, isRecord } from "./check.js";
 import { GROUP_KEYS } from "./group.js";
 import { PROFILE_KEYS, SPECULAR_KEYS } from "./profile.js";
 import { SCENARIO_KEYS } from "./resolve.js";

@@ -1,7 +1,7 @@
 import { type Node as JsonNode, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { type Document, isAlias, isMap, isNode, isSeq, parseDocument } from "yaml";
-import { type FieldPath, InputError, messageOf, show } from "../errors.js";
-import { foldName } from "./check.js";
+import { type FieldPath, InputError, messageOf, show } from "../checks/errors.js";
+import { foldName } from "../checks/names.js";
 import { decodeText, lineAt, placed } from "./text.js";
 
 /** A scenario file's value, unchecked, and the way back from a field to its line. */

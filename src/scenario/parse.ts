@@ -1,4 +1,4 @@
-import { isRecord } from "./check.js";
+import { isRecord } from "../checks/values.js";
 import { withProperKeys } from "./parse-names.js";
 import { parseSource } from "./parse-source.js";
 import { resolveScenario } from "./resolve.js";

@@ -1,7 +1,7 @@
-import { type FieldPath, InputError, show } from "../errors.js";
+import { type FieldPath, InputError, show } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { choice, type Fields, fields, list, number, whole } from "../checks/values.js";
 import tables from "../generated/profiles.js";
-import { choice, type Fields, fields, list, number, whole } from "./check.js";
-import { LIMITS } from "./limits.js";
 
 /** A checked power delay profile. Taps keep the order in which they were written. */
 export interface Profile {

@@ -1,9 +1,9 @@
-import { InputError, show } from "../errors.js";
+import { InputError, show } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { choice, type Fields, fields, flag, isRecord, isWhole, list, number, whole } from "../checks/values.js";
 import { type Allocations, allocate } from "./allocation.js";
 import { type Carrier, resolveCarrier } from "./carrier.js";
-import { choice, type Fields, fields, flag, isRecord, isWhole, list, number, whole } from "./check.js";
 import { GROUP_KEYS, type Group, type GroupContext, MAX_DECIBELS, resolveGroup } from "./group.js";
-import { LIMITS } from "./limits.js";
 import { matches, snapshot } from "./snapshot.js";
 import type { Band, Direction } from "./types.js";
 

@@ -1,4 +1,4 @@
-import { isRecord } from "./check.js";
+import { isRecord } from "../checks/values.js";
 
 /** A deep copy of checked input. Callers may change their object afterwards and send it again. */
 export function snapshot(value: unknown): unknown {

@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../checks/errors.js";
 
 function utf16Order([first, second, third, fourth]: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   if (first === 0xff && second === 0xfe) return "utf-16le";

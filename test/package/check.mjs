@@ -7,7 +7,7 @@ import { join, resolve } from "node:path";
 import { after, before, describe, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { launchChromium } from "../../bench/chromium.mjs";
-import { serveFolder } from "../../dist/cli/demo.js";
+import { serveFolder } from "../../dist/cli/commands/demo.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "latetap-package-"));
@@ -93,7 +93,7 @@ for (const [origin, source] of [
     test("every command and file format finds its dependencies, and the page and schema are there", () => {
       assert.match(run(app, command, "--help").stdout, /run.*filter.*info.*paper.*demo/s);
       run(app, command, ...EXAMPLE, "-o", "grid.sigmf");
-      run(app, process.execPath, "node_modules/latetap/dist/io/npz.js");
+      run(app, process.execPath, "node_modules/latetap/dist/io/formats/npz.js");
       run(app, process.execPath, "-p", "require('latetap/scenario.schema.json').title.length");
       assert.ok(existsSync(join(app, "node_modules/latetap/dist/demo/index.html")));
     });

@@ -3,7 +3,7 @@ import type { AddressInfo } from "node:net";
 import type { Browser, BrowserContextOptions, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { launchChromium } from "../../bench/chromium.mjs";
-import { serveFolder } from "../../src/cli/demo.js";
+import { serveFolder } from "../../src/cli/commands/demo.js";
 
 /** Generous, because the browser may share two cores with a software GPU and other tests. */
 export const PATIENCE = { timeout: 120_000, interval: 100 };

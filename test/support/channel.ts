@@ -1,7 +1,7 @@
 import { onTestFinished } from "vitest";
 import { createEmulator, type EmulatorOptions, type ProcessOptions, type Scenario } from "../../src/index.js";
 import { loadGpu } from "../../src/platform/gpu.js";
-import type { BackendOptions } from "../../src/stream/types.js";
+import type { BackendOptions } from "../../src/runtime/types.js";
 import { type Random, seeded } from "./signals.js";
 
 export const FAST_BACKENDS = ["wasm", "webgpu"] as const;

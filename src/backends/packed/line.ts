@@ -8,7 +8,8 @@ import {
   writeShift,
 } from "../../generated/records.js";
 import { interpolator, lineShapeOf } from "../../model/delay-line.js";
-import { derived, type Plan } from "../../model/plan.js";
+import type { Plan } from "../../model/plan.js";
+import { memoized } from "../../platform/memoize.js";
 import type { Channel } from "../../scenario/resolve.js";
 import type { Stretch } from "../types.js";
 import { addTicks, type PackedLinks, packLinks } from "./links.js";
@@ -27,7 +28,7 @@ export interface LineTables {
 const RADIANS_PER_KNOT = 0.0126;
 const MAX_KNOT_SAMPLES = 256;
 
-export const lineTablesOf = derived((plan: Plan<Channel>): LineTables => {
+export const lineTablesOf = memoized((plan: Plan<Channel>): LineTables => {
   const words = new Words();
   const packed = packLinks(words, plan);
   const shifts = packed.families

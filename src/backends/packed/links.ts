@@ -1,3 +1,6 @@
+import { seedKey } from "../../dsp/random.js";
+import { type Clock, offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../fading/clock.js";
+import { ARRIVALS, specularStep } from "../../fading/sinusoids.js";
 import {
   ARRIVAL_WORDS,
   FAMILY_WORDS,
@@ -17,10 +20,7 @@ import {
   writeTap,
   writeTick,
 } from "../../generated/records.js";
-import { type Clock, offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../model/clock.js";
 import type { Member, Plan } from "../../model/plan.js";
-import { seedKey } from "../../model/random.js";
-import { ARRIVALS, specularStep } from "../../model/sinusoids.js";
 import type { Group } from "../../scenario/group.js";
 import { type Channel, noiseVariance } from "../../scenario/resolve.js";
 import type { Words } from "./words.js";

@@ -7,11 +7,12 @@ import {
   writeDelay,
   writeRing,
 } from "../../generated/records.js";
-import { derived, type Plan } from "../../model/plan.js";
+import type { Plan } from "../../model/plan.js";
 import { droppedRings, ringPower } from "../../model/residual.js";
 import { columnFrequency } from "../../model/timing.js";
+import { memoized } from "../../platform/memoize.js";
 import { NO_BAND } from "../../scenario/resolve.js";
-import { convolutionLength, halfCotangent, kernelSpectrum } from "./kernel.js";
+import { convolutionLength, halfCotangent, kernelSpectrum } from "./envelope.js";
 import { type PackedLinks, packLinks } from "./links.js";
 import { Words } from "./words.js";
 
@@ -39,7 +40,7 @@ function delayRecord(samples: number, fftSize: number, slot: number): DelayRecor
   return { samples, phaseHigh: high, phaseLow: low, stepRe: Math.cos(angle), stepIm: Math.sin(angle), slot };
 }
 
-export const tablesOf = derived((plan: Plan): Tables => {
+export const tablesOf = memoized((plan: Plan): Tables => {
   const { carrier, band, ici } = plan.channel;
   const { fftSize, subcarriers } = carrier;
   const words = new Words();

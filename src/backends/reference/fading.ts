@@ -1,6 +1,6 @@
-import { offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../model/clock.js";
+import { offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../fading/clock.js";
+import { rayleighSinusoids, type Sinusoid, specularSinusoid } from "../../fading/sinusoids.js";
 import type { Member } from "../../model/plan.js";
-import { rayleighSinusoids, type Sinusoid, specularSinusoid } from "../../model/sinusoids.js";
 import type { Mixing } from "../../scenario/correlation.js";
 import type { Channel } from "../../scenario/resolve.js";
 import { add, type Complex, multiply, ONE, phasor, read, scale, ZERO } from "./complex.js";

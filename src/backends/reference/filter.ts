@@ -1,7 +1,7 @@
+import { seedKey } from "../../dsp/random.js";
 import { SAMPLE_STREAM } from "../../generated/records.js";
 import { interpolator, lineShapeOf } from "../../model/delay-line.js";
-import { derived } from "../../model/plan.js";
-import { seedKey } from "../../model/random.js";
+import { memoized } from "../../platform/memoize.js";
 import type { Group } from "../../scenario/group.js";
 import { noiseVariance } from "../../scenario/resolve.js";
 import type { Stretch } from "../types.js";
@@ -9,7 +9,7 @@ import { add, type Complex, multiply, read, scale, write, ZERO } from "./complex
 import { gainsAt } from "./fading.js";
 import { sampleNoise } from "./noise.js";
 
-const interpolatorsOf = derived((group: Group) => group.profile.delaysSamples.map(interpolator));
+const interpolatorsOf = memoized((group: Group) => group.profile.delaysSamples.map(interpolator));
 
 /** y[n] = sum_l c_l(n) x(n - d_l), with every gain worked out afresh at every sample. */
 export function runStretch({ plan, firstSample, samples, input, output }: Stretch): void {

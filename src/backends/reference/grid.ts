@@ -1,5 +1,5 @@
+import { type Key, seedKey } from "../../dsp/random.js";
 import { RESIDUAL_STREAM, THERMAL_STREAM } from "../../generated/records.js";
-import { type Key, seedKey } from "../../model/random.js";
 import { prefixSamples, previousSymbolTurns, windowCentreSample } from "../../model/timing.js";
 import { noiseVariance } from "../../scenario/resolve.js";
 import type { Batch } from "../types.js";

@@ -1,6 +1,6 @@
-import { derived } from "../../model/plan.js";
 import { droppedRings, ringPower } from "../../model/residual.js";
 import { columnFrequency } from "../../model/timing.js";
+import { memoized } from "../../platform/memoize.js";
 import type { Carrier } from "../../scenario/carrier.js";
 import { type GridChannel, NO_BAND } from "../../scenario/resolve.js";
 import { add, type Complex, inverse, multiply, ONE, phasor, power, scale, subtract, ZERO } from "./complex.js";
@@ -20,11 +20,11 @@ export function twiddle({ fftSize }: Carrier, exponent: number): Complex {
 }
 
 /** E[n,m] = 1 / (1 - w^(n-m)), by n - m + N. */
-const kernelOf = derived((carrier: Carrier): Complex[] =>
+const kernelOf = memoized((carrier: Carrier): Complex[] =>
   Array.from({ length: 2 * carrier.fftSize }, (_, i) => inverse(subtract(ONE, twiddle(carrier, i - carrier.fftSize)))),
 );
 
-export const frequenciesOf = derived((carrier: Carrier): number[] =>
+export const frequenciesOf = memoized((carrier: Carrier): number[] =>
   Array.from({ length: carrier.subcarriers }, (_, column) => columnFrequency(carrier, column)),
 );
 

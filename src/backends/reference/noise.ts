@@ -1,4 +1,4 @@
-import { type Key, threefry } from "../../model/random.js";
+import { type Key, threefry } from "../../dsp/random.js";
 import { type Complex, phasor, scale } from "./complex.js";
 
 /** Circular Gaussian of unit variance, by Box and Muller's method. */

@@ -8,8 +8,8 @@ import { tablesOf } from "../packed/tables.js";
 import { Words } from "../packed/words.js";
 import { workOf } from "../packed/work.js";
 import type { Backend, Batch } from "../types.js";
-import { Crew } from "./crew.js";
 import { collectGains, makeJob } from "./job.js";
+import { Crew } from "./worker-pool.js";
 
 /** Bounds the arrays that a job makes beside the caller's. */
 const JOB_FLOATS = 2 ** 19;

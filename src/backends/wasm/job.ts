@@ -3,7 +3,7 @@ import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
 import type { Words } from "../packed/words.js";
 import { addTiming, type Work } from "../packed/work.js";
 import type { Batch } from "../types.js";
-import type { GridJob } from "./engine.js";
+import type { GridJob } from "./runner.js";
 
 /** The job reads and fills the batch's own arrays, gains apart. It is good until `words` is used again. */
 export function makeJob(batch: Batch, { tables, users, record }: Work, words: Words): GridJob {

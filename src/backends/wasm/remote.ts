@@ -1,6 +1,6 @@
 import script from "../../generated/worker.js";
 import { startThread, type Thread } from "../../platform/thread.js";
-import type { Job, JobTables } from "./engine.js";
+import type { Job, JobTables } from "./runner.js";
 import type { Order, Reply } from "./worker.js";
 
 type Arrays = Record<string, Float32Array | undefined>;

@@ -1,6 +1,7 @@
 // What a worker thread runs. The build bundles it into a string, so that no bundler has to find a worker file.
-import { Engine, type Job, type JobTables } from "./engine.js";
+
 import { Kernels } from "./kernels.js";
+import { Engine, type Job, type JobTables } from "./runner.js";
 
 /** All of a job's arrays lie in `buffer`, which moves to the worker and back. Tables come only when they change. */
 export type Order = { module: WebAssembly.Module } | { tables?: JobTables; job: Job; buffer: ArrayBuffer };

@@ -8,7 +8,7 @@ import {
   writeUser,
   writeWindow,
 } from "../../generated/records.js";
-import { derived } from "../../model/plan.js";
+import { memoized } from "../../platform/memoize.js";
 import { sortedGainFloats } from "../packed/gains.js";
 import { Words } from "../packed/words.js";
 import type { Work } from "../packed/work.js";
@@ -35,7 +35,7 @@ export interface Arrangement {
 
 const quadsBetween = (low: number, high: number): number => Math.ceil(high / 4) - (low >> 2);
 
-export const arrangementOf = derived(({ tables, users, record }: Work): Arrangement => {
+export const arrangementOf = memoized(({ tables, users, record }: Work): Arrangement => {
   const { grid, links } = tables;
   const spanQuads = Math.ceil(grid.span / 4);
   const fftQuads = grid.fftLength / 4;
@@ -122,7 +122,7 @@ function addCover(
 type ListName = "usersAt" | "windowsAt" | "windowOwnersAt" | "ownersAt" | "coverStartsAt" | "coverAt";
 
 /** The lists by which a thread finds its user with one read. They lead the `batch` binding. */
-export const threadListsOf = derived((work: Work): { words: Int32Array; offsets: Pick<FrameRecord, ListName> } => {
+export const threadListsOf = memoized((work: Work): { words: Int32Array; offsets: Pick<FrameRecord, ListName> } => {
   const { counts, windows, listBytes } = arrangementOf(work);
   const words = new Words(listBytes / 4);
   const usersAt = words.addRecords(work.users, USER_WORDS, writeUser);

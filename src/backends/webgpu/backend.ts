@@ -1,11 +1,10 @@
-import { InputError } from "../../errors.js";
+import { InputError } from "../../checks/errors.js";
 import { TICK_WORDS } from "../../generated/records.js";
 import type { Plan } from "../../model/plan.js";
 import type { Channel } from "../../scenario/resolve.js";
-import type { AdapterSummary } from "../../stream/types.js";
 import { type Tables, tablesOf } from "../packed/tables.js";
 import { workOf } from "../packed/work.js";
-import type { Backend, Batch, Stretch } from "../types.js";
+import type { AdapterSummary, Backend, Batch, Stretch } from "../types.js";
 import { arrangementOf } from "./arrangement.js";
 import { bindingLimitBytes, requestDevice, summarise } from "./device.js";
 import { runGrid, variantOf } from "./grid.js";

@@ -1,7 +1,7 @@
-import { messageOf } from "../../errors.js";
+import { messageOf } from "../../checks/errors.js";
 import { loadGpu } from "../../platform/gpu.js";
 import { isNode } from "../../platform/node.js";
-import type { AdapterSummary } from "../../stream/types.js";
+import type { AdapterSummary } from "../types.js";
 
 /** The most that is asked of a device for one buffer. Offsets into it then fit the shaders' integers. */
 const MAX_BUFFER_BYTES = 2 ** 30;

@@ -1,8 +1,8 @@
 import { type FrameRecord, RUN_QUADS } from "../../generated/records.js";
 import type { Variant } from "../../generated/shaders.js";
-import { derived } from "../../model/plan.js";
+import { memoized } from "../../platform/memoize.js";
+import { kernelAt } from "../packed/envelope.js";
 import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
-import { kernelAt } from "../packed/kernel.js";
 import type { Tables } from "../packed/tables.js";
 import { Words } from "../packed/words.js";
 import { addTiming, workOf } from "../packed/work.js";
@@ -17,7 +17,7 @@ export function variantOf({ grid }: Tables): Variant {
 }
 
 /** The twiddles, the spectrum of E, and E itself at every offset. */
-const quadTablesOf = derived(
+const quadTablesOf = memoized(
   ({ grid, words }: Tables): { values: Float32Array; spectrumAt: number; kernelAt: number } => {
     const { fftLength, fftSize, band } = grid;
     const spectrum = new Float32Array(words.buffer, 4 * grid.spectrumAt, 2 * fftLength);

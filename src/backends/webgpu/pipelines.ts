@@ -1,5 +1,5 @@
 import { RECORDS, SHADERS, type Variant } from "../../generated/shaders.js";
-import { derived } from "../../model/plan.js";
+import { memoized } from "../../platform/memoize.js";
 
 type ShaderFile = keyof typeof SHADERS;
 
@@ -92,4 +92,4 @@ export class Pipelines {
   }
 }
 
-export const pipelinesOf = derived((device: GPUDevice) => new Pipelines(device));
+export const pipelinesOf = memoized((device: GPUDevice) => new Pipelines(device));

@@ -1,4 +1,4 @@
-import { messageOf } from "../../errors.js";
+import { messageOf } from "../../checks/errors.js";
 import {
   ROW_WORKGROUPS,
   writeFrame,

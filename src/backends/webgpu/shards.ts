@@ -1,8 +1,9 @@
-import { derived, type Plan } from "../../model/plan.js";
+import type { Plan } from "../../model/plan.js";
+import { memoized } from "../../platform/memoize.js";
 import type { Batch, Gains } from "../types.js";
 
 /** The plans of a plan's first and second half of users. Uplink noise belongs to the receiver, so only one has it. */
-const halvesOf = derived(({ channel, members }: Plan): Plan[] => {
+const halvesOf = memoized(({ channel, members }: Plan): Plan[] => {
   const cut = Math.ceil(members.length / 2);
   const listed = Math.min(cut, channel.users);
   return [

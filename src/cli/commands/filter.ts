@@ -1,0 +1,184 @@
+import type { Command } from "commander";
+import { InputError } from "../../checks/errors.js";
+import { createFilter } from "../../filter/filter.js";
+import type { Filter } from "../../filter/types.js";
+import type { Input } from "../../io/input.js";
+import { withOutputs } from "../../io/output.js";
+import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-file.js";
+import { openSink, type Sink } from "../../io/sink.js";
+import { symbolStartSample } from "../../model/timing.js";
+import { type Carrier, resolveCarrier } from "../../scenario/carrier.js";
+import { resolveTimeChannel } from "../../scenario/resolve.js";
+import { Pool, rowsPerBatch } from "../buffers.js";
+import {
+  addFileOptions,
+  channelsOption,
+  type FileOptions,
+  formatsOf,
+  type Inputs,
+  withInputs,
+} from "../file-options.js";
+import { rowReader } from "../grid-input.js";
+import { counted, note, Progress, warn } from "../messages.js";
+import {
+  backendOption,
+  batchOption,
+  firstSymbolOption,
+  jsonOption,
+  realNumber,
+  type SharedOptions,
+  seedOption,
+  symbolsOption,
+  threadsOption,
+  wholeNumber,
+} from "../options.js";
+import { printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
+import { checkSampleRate, describeChannels, statedChannels, wrongChannels } from "../waveform-input.js";
+
+interface FilterCommandOptions extends FileOptions, SharedOptions {
+  input: string;
+  output: string;
+  sampleRate?: number;
+  channels?: number;
+  firstSample?: number;
+  samples?: number;
+}
+
+/** What `--batch` counts where there is no carrier. */
+const NOMINAL_SYMBOL_SAMPLES = 1024;
+
+interface Span {
+  firstSample: number;
+  /** The most to read. */
+  samples: number | undefined;
+  batchSamples: number | undefined;
+}
+
+/** Options in symbols, as samples. */
+function spanOf(carrier: Carrier | undefined, options: FilterCommandOptions): Span {
+  const { firstSymbol, symbols, batch } = options;
+  const startOf = (symbol: number): number => {
+    if (carrier) return symbolStartSample(carrier, symbol);
+    throw new InputError("--first-symbol and --symbols need a carrier. Use --first-sample and --samples.");
+  };
+  const firstSample = firstSymbol ? startOf(firstSymbol) : (options.firstSample ?? 0);
+  return {
+    firstSample,
+    samples:
+      symbols === undefined ? options.samples : startOf((firstSymbol ?? 0) + symbols) - startOf(firstSymbol ?? 0),
+    batchSamples: batch && (carrier ? startOf(batch) : batch * NOMINAL_SYMBOL_SAMPLES),
+  };
+}
+
+function checkChannels(input: Input, needed: number, flag: number | undefined): void {
+  const channels = statedChannels(input, flag);
+  if (channels === undefined && needed > 1) note(`Reading ${input.name} as ${describeChannels(needed)}.`);
+  if (channels === undefined || channels === needed) return;
+  const remedy = "It takes one channel for each transmit antenna, and in the uplink for each antenna of each user.";
+  throw wrongChannels(input, channels, [needed], remedy);
+}
+
+/** Gives the number of samples. */
+async function pump(
+  filter: Filter,
+  input: Input,
+  sink: Sink,
+  span: Span,
+  total: number | undefined,
+  progress: Progress,
+): Promise<number> {
+  const { inputChannels, outputChannels, backend } = filter;
+  const batch = Math.min(
+    rowsPerBatch(2 * (inputChannels + outputChannels), span.batchSamples, backend),
+    total || Infinity,
+  );
+  const read = rowReader(input, 2 * inputChannels, span.samples ?? Infinity, "sample");
+  const pool = new Pool(() => new Float32Array(2 * inputChannels * batch));
+  async function* chunks(): AsyncGenerator<Float32Array> {
+    for (;;) {
+      const buffer = pool.lend();
+      const samples = await read(buffer);
+      if (samples === 0) return;
+      yield buffer.subarray(0, 2 * inputChannels * samples);
+    }
+  }
+  let done = 0;
+  for await (const output of filter.stream(chunks())) {
+    pool.releaseOldest();
+    await sink.write(output);
+    done += output.length / (2 * outputChannels);
+    progress.update(done);
+  }
+  await sink.finish();
+  return done;
+}
+
+async function run(file: ScenarioFile, inputs: Inputs, options: FilterCommandOptions): Promise<void> {
+  const { scenario } = file;
+  const formats = formatsOf(options);
+  const input = await inputs.open(options.input, formats.input);
+  const { sigmf: source, values } = input.contents;
+  if (options.sampleRate) checkSampleRate(input, options.sampleRate, "--sample-rate", "Leave --sample-rate out.");
+  const recording = { sampleRateHz: options.sampleRate ?? source?.sampleRateHz, frequencyHz: source?.frequencyHz };
+  const channel = file.check((written) => resolveTimeChannel(written, recording));
+  const span = spanOf(scenario.carrier ? resolveCarrier(scenario.carrier, channel.direction) : undefined, options);
+  const { firstSample } = span;
+  const filter = await createFilter(scenario, {
+    ...recording,
+    backend: options.backend,
+    threads: options.threads,
+    firstSample,
+    onWarning: warn,
+  });
+  try {
+    const { inputChannels, outputChannels, sampleRateHz } = filter;
+    checkChannels(input, inputChannels, options.channels);
+    const rows =
+      values === undefined ? undefined : Math.min(span.samples ?? Infinity, Math.floor(values / inputChannels));
+    const details = { backend: filter.backend, first_sample: firstSample };
+    const provenance = { ...provenanceOf("filter", scenario, channel, details), source };
+    const rowShape = outputChannels > 1 ? [outputChannels] : [];
+    const sinkOptions = { format: formats.output, isWaveform: true, rowShape, rows, provenance, onWarning: warn };
+
+    const progress = new Progress("samples", rows);
+    const { count, piped } = await withOutputs(inputs.paths, async (outputs) => {
+      const sink = await openSink(outputs, options.output, sinkOptions);
+      return { count: await pump(filter, input, sink, span, rows, progress), piped: outputs.usesStdout };
+    }).finally(() => progress.end());
+    warnIfShort(count, span.samples, "samples");
+    const speed = { count, unit: "samples", airSeconds: count / sampleRateHz, seconds: progress.seconds } as const;
+    const summary = summarise(filter, channel.seed, speed);
+    const lines = [
+      `${counted(inputChannels, "channel")} in and ${outputChannels} out, at ${sampleRateHz / 1e6} MS/s.`,
+      ...summary.lines,
+    ];
+    const fields = { ...summary.fields, firstSample, sampleRateHz, inputChannels, outputChannels };
+    printResult({ lines, fields }, options.json, piped);
+  } finally {
+    filter.destroy();
+  }
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("filter")
+    .description("send any waveform through the same channel, in the time domain")
+    .argument("<scenario>", "a YAML or JSON file; it needs no carrier when the sample rate is known");
+  const sampleCount = wholeNumber(0, Number.MAX_SAFE_INTEGER);
+  addFileOptions(command, "the waveform", "the received waveform, as long as the input and aligned with it")
+    .option("--sample-rate <hz>", "of the input, such as 20e6", realNumber(1e-3, 1e15))
+    .addOption(channelsOption("of raw input, to check it against the scenario"))
+    .option("--samples <count>", "stop after that many samples", wholeNumber(1, Number.MAX_SAFE_INTEGER))
+    .option("--first-sample <number>", "the time of the input's first sample, with silence before it", sampleCount)
+    .addOption(symbolsOption("--samples, in symbols of the carrier").conflicts("samples"))
+    .addOption(firstSymbolOption().conflicts("firstSample"))
+    .addOption(seedOption())
+    .addOption(backendOption())
+    .addOption(threadsOption())
+    .addOption(batchOption())
+    .addOption(jsonOption())
+    .action(async (path: string, options: FilterCommandOptions) => {
+      const file = await readScenarioFile(path, options);
+      await withInputs(file.paths, options, (inputs) => run(file, inputs, options));
+    });
+}

@@ -1,0 +1,38 @@
+import type { Command } from "commander";
+import type { Input } from "../../io/input.js";
+import { Modem } from "../../ofdm/modem.js";
+import type { ResolvedScenario } from "../../scenario/resolve.js";
+import { type Conversion, type ConvertOptions, converter } from "../convert.js";
+import { addFileOptions, channelsOption, sideOption } from "../file-options.js";
+import { openGrid } from "../grid-input.js";
+import { batchOption, firstSymbolOption, jsonOption, symbolsOption } from "../options.js";
+
+async function plan(input: Input, resolved: ResolvedScenario, options: ConvertOptions): Promise<Conversion> {
+  const { side = "transmitter", channels, firstSymbol = 0 } = options;
+  const modem = new Modem(resolved, { side, channels });
+  const { antennas, columns } = modem;
+  const remedy = `For n whole grids of ${modem.carrier.subcarriers} columns, pass --channels n; for a received grid, --side receiver.`;
+  return {
+    modem,
+    grid: openGrid(input, { antennas, columns, remedy }, options.symbols),
+    isWaveform: true,
+    rowShape: modem.channels > 1 ? [modem.channels] : [],
+    rowsFor: (symbols) => modem.samplesIn(firstSymbol, symbols),
+    convert: (grid, done) => modem.modulate(grid, firstSymbol + done),
+  };
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("modulate")
+    .description("turn a grid into an OFDM waveform")
+    .argument("<scenario>", "a YAML or JSON file");
+  addFileOptions(command, "the grid", "the waveform")
+    .addOption(sideOption("transmitter"))
+    .addOption(channelsOption("the grid is that many whole grids, whatever the side"))
+    .addOption(symbolsOption("stop after that many symbols"))
+    .addOption(firstSymbolOption())
+    .addOption(batchOption())
+    .addOption(jsonOption())
+    .action(converter("modulate", plan));
+}

@@ -1,0 +1,165 @@
+import type { Batch } from "../backends/types.js";
+import { InputError } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { checkOptions } from "../checks/options.js";
+import { whole } from "../checks/values.js";
+import { type Layout, layoutOf } from "../model/layout.js";
+import { checkMemory, memoryBytes } from "../model/memory.js";
+import { makePlan, type Plan } from "../model/plan.js";
+import { symbolStartSample } from "../model/timing.js";
+import { Pacer } from "../runtime/pacer.js";
+import { Supervised } from "../runtime/supervised.js";
+import { Supervisor } from "../runtime/supervisor.js";
+import type { StreamStats } from "../runtime/types.js";
+import { type GridChannel, type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
+import type { Scenario } from "../scenario/types.js";
+import { handOver, type LastSymbol } from "./handover.js";
+import { checkRequest } from "./request.js";
+import { sliceBatch } from "./slice.js";
+import { streamBlocks } from "./stream.js";
+import type { Block, Emulator, EmulatorOptions, ProcessOptions, StreamOptions, StreamSource } from "./types.js";
+
+function resolveWithin(scenario: Scenario, previous?: ResolvedScenario): ResolvedScenario {
+  const resolved = resolveScenario(scenario, previous);
+  checkMemory(
+    memoryBytes(resolved),
+    "This scenario",
+    "Use fewer users, antennas, taps or columns, or split the users between runs.",
+  );
+  return resolved;
+}
+
+/** The previous symbol and the sample clock have no meaning across a change of these. */
+function checkSameGrid(now: GridChannel, next: GridChannel): void {
+  const fixedParts = ({ carrier, direction, txAntennas, rxAntennas }: GridChannel): Record<string, unknown> => ({
+    direction,
+    "antennas.tx": txAntennas,
+    "antennas.rx": rxAntennas,
+    ...Object.fromEntries(
+      (["fftSize", "subcarriers", "cyclicPrefix", "spacingHz", "dc", "phaseCompensation"] as const).map((key) => [
+        `carrier.${key}`,
+        carrier[key],
+      ]),
+    ),
+    "carrier.frequencyHz": carrier.phaseCompensation ? carrier.frequencyHz : undefined,
+  });
+  const after = fixedParts(next);
+  for (const [field, value] of Object.entries(fixedParts(now))) {
+    if (String(value) === String(after[field])) continue;
+    throw new InputError(
+      `an update cannot change it from ${value} to ${after[field]}. Create a new emulator.`,
+      field.split("."),
+    );
+  }
+}
+
+/** All the state of a run: its scenario, its place in time and its last symbol. Backends hold none. */
+class Scheduler extends Supervised implements Emulator {
+  layout: Layout;
+  nextSymbol: number;
+  private plan: Plan;
+  private last: LastSymbol | undefined;
+  private pacer = new Pacer(false);
+
+  constructor(
+    private scenario: ResolvedScenario,
+    supervisor: Supervisor,
+    firstSymbol: number,
+    private readonly batchSymbols: number,
+  ) {
+    super(supervisor);
+    this.layout = layoutOf(scenario);
+    this.plan = makePlan(scenario.channel);
+    this.nextSymbol = firstSymbol;
+  }
+
+  get stats(): StreamStats {
+    return this.pacer.stats;
+  }
+
+  async process(tx: Float32Array, options: ProcessOptions = {}): Promise<Block> {
+    checkOptions(options, "process");
+    return this.submit(tx, options);
+  }
+
+  stream(source: StreamSource, options: StreamOptions = {}): AsyncGenerator<Block, void, undefined> {
+    checkOptions(options, "stream");
+    this.pacer = new Pacer(options.realtime ?? false);
+    return streamBlocks(this, source, this.pacer, options.signal);
+  }
+
+  update(scenario: Scenario): void {
+    this.supervisor.checkAlive();
+    const next = resolveWithin(scenario, this.scenario);
+    if (next.channel !== this.scenario.channel) {
+      checkSameGrid(this.scenario.channel, next.channel);
+      // Phases carry on from the last symbol sent, so updates that were overtaken leave no trace.
+      const sample = symbolStartSample(next.channel.carrier, this.nextSymbol);
+      this.plan = makePlan(next.channel, this.last && { plan: this.last.plan, sample });
+    }
+    this.scenario = next;
+    this.layout = layoutOf(next);
+  }
+
+  warn(message: string): void {
+    this.supervisor.warn(message);
+  }
+
+  airMs(firstSymbol: number, symbols: number): number {
+    const { carrier } = this.scenario.channel;
+    const samples = symbolStartSample(carrier, firstSymbol + symbols) - symbolStartSample(carrier, firstSymbol);
+    return (1000 * samples) / carrier.sampleRateHz;
+  }
+
+  /** Fixes the call's symbols and scenario at once, so later calls and updates cannot overtake it. */
+  submit(input: Float32Array, options: ProcessOptions): Promise<Block> {
+    this.supervisor.checkAlive();
+    const { plan, scenario: placement, layout } = this;
+    const { tx, supplied, block } = checkRequest(input, options, layout, plan.channel.ici, this.nextSymbol);
+    const { firstSymbol, symbols, rx, csi, gains, gainSlopes } = block;
+    const runs: Promise<void>[] = [];
+    if (symbols > 0) {
+      const wanted = gains && !supplied ? { values: gains, slopes: gainSlopes, perSymbol: true } : undefined;
+      const batch: Batch = {
+        ...handOver(this.last, plan, placement),
+        placement,
+        firstSymbol,
+        symbols,
+        tx,
+        supplied,
+        rx,
+        csi,
+        wanted,
+      };
+      this.last = { plan, placement, values: tx.slice(-layout.txFloats) };
+      this.nextSymbol += symbols;
+      // Users who have left are in the plan for one symbol only.
+      const parts =
+        batch.plan === plan ? [batch] : [sliceBatch(batch, 0, 1), { ...sliceBatch(batch, 1, symbols), plan }];
+      for (const part of parts) runs.push(this.dispatch(part));
+    }
+    return this.inOrder(runs, block);
+  }
+
+  private dispatch(batch: Batch): Promise<void> {
+    return this.dispatcher.run({
+      rows: batch.symbols,
+      maxRows: (backend) => Math.min(this.batchSymbols, backend.maxSymbols(batch)),
+      run: (backend, from, to) => backend.run(sliceBatch(batch, from, to)),
+    });
+  }
+}
+
+/** For benchmarks: seconds so far in each GPU stage, where the adapter has timestamps. The first call starts the timing. */
+export function stageTimes(emulator: Emulator): Record<string, number> | undefined {
+  return emulator instanceof Scheduler ? emulator.supervisor.current.stageSeconds?.() : undefined;
+}
+
+/** Checks a scenario and starts a backend for it. `docs/library.md` has the guide. */
+export async function createEmulator(scenario: Scenario, options: EmulatorOptions = {}): Promise<Emulator> {
+  checkOptions(options, "createEmulator");
+  const resolved = resolveWithin(scenario);
+  const firstSymbol = whole(options.firstSymbol ?? 0, ["firstSymbol"], 0, LIMITS.symbol);
+  const batchSymbols = whole(options.batchSymbols ?? LIMITS.symbol, ["batchSymbols"], 1, LIMITS.symbol);
+  return new Scheduler(resolved, await Supervisor.start(options), firstSymbol, batchSymbols);
+}

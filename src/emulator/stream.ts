@@ -1,0 +1,112 @@
+import { checkFloats, overlap } from "../checks/arrays.js";
+import { InputError, show } from "../checks/errors.js";
+import { checkOptions } from "../checks/options.js";
+import { isRecord } from "../checks/values.js";
+import type { Pacer } from "../runtime/pacer.js";
+import { pipeline } from "../runtime/pipeline.js";
+import type { Block, Emulator, StreamItem, StreamSource } from "./types.js";
+
+/** What a stream needs of its emulator. */
+export interface StreamHost extends Pick<Emulator, "layout" | "nextSymbol" | "update"> {
+  /** Items to keep between the source and the consumer. */
+  readonly depth: number;
+  /** As `process`, but throws at once on bad input. */
+  submit(tx: Float32Array, options: StreamItem): Promise<Block>;
+  airMs(firstSymbol: number, symbols: number): number;
+  warn(message: string): void;
+}
+
+/** Lends arrays, so that a steady stream allocates none. */
+class ArrayPool {
+  private readonly free: ArrayBuffer[] = [];
+
+  take(floats: number): Float32Array<ArrayBuffer> {
+    const index = this.free.findIndex((buffer) => buffer.byteLength >= 4 * floats);
+    // Drop a short one when none fits, so that the pool stays as small as the read-ahead.
+    const [buffer] = this.free.splice(index, 1);
+    return index < 0 ? new Float32Array(floats) : new Float32Array(buffer, 0, floats);
+  }
+
+  give(array: Float32Array<ArrayBuffer>): void {
+    this.free.push(array.buffer);
+  }
+}
+
+function asItem(item: Float32Array | StreamItem): StreamItem {
+  const entry = isRecord(item) ? (item as StreamItem) : { tx: item as Float32Array };
+  checkOptions(entry, "a stream item");
+  checkFloats(entry.tx, "A stream item's tx");
+  return entry;
+}
+
+export async function* streamBlocks(
+  host: StreamHost,
+  source: StreamSource,
+  pacer: Pacer,
+  signal: AbortSignal | undefined,
+): AsyncGenerator<Block, void, undefined> {
+  if (ArrayBuffer.isView(source) || !(Symbol.iterator in Object(source) || Symbol.asyncIterator in Object(source))) {
+    throw new InputError(`The stream's source is ${show(source)}. Pass an iterable of Float32Array, such as [tx].`);
+  }
+  const pool = new ArrayPool();
+  /** The `out` of each block from submission until the consumer is done with it. */
+  const claimed: (Float32Array | undefined)[] = [];
+
+  const update = ({ scenario }: StreamItem): InputError | undefined => {
+    try {
+      if (scenario !== undefined) host.update(scenario);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      host.warn(
+        `The update at symbol ${host.nextSymbol} was refused, and the stream goes on without it. ${error.message}`,
+      );
+      return error;
+    }
+  };
+
+  const submit = (next: Float32Array | StreamItem): Promise<() => Block> => {
+    const item = asItem(next);
+    const updateError = update(item);
+    const lent: Float32Array<ArrayBuffer>[] = [];
+    const borrow = (floats: number): Float32Array => lent[lent.push(pool.take(floats)) - 1];
+    // Reading ahead lets the source run again, and it may refill its arrays.
+    const keep = <Values extends Float32Array | undefined>(values: Values): Values => {
+      if (host.depth === 1 || !(values instanceof Float32Array)) return values;
+      const copy = borrow(values.length);
+      copy.set(values);
+      return copy as Values;
+    };
+    const { out } = item;
+    const staged = out && claimed.some((other) => other && overlap(other, out));
+    const options = {
+      ...item,
+      gains: keep(item.gains),
+      gainSlopes: keep(item.gainSlopes),
+      out: staged ? borrow(out.length) : out,
+    };
+    const symbols = Math.floor(item.tx.length / host.layout.txFloats);
+    const airMs = host.airMs(host.nextSymbol, symbols);
+    const deadlineMs = pacer.submit(airMs);
+    claimed.push(out);
+    return host.submit(keep(item.tx), options).then((block) => () => {
+      if (staged) {
+        out.set(block.rx);
+        block.rx = out.length === block.rx.length ? out : out.subarray(0, block.rx.length);
+      }
+      if (updateError) block.updateError = updateError;
+      for (const array of lent) pool.give(array);
+      pacer.deliver(symbols, airMs, deadlineMs);
+      return block;
+    });
+  };
+
+  for await (const finish of pipeline(
+    source,
+    { depth: () => host.depth, waitMs: () => pacer.waitMs(), submit },
+    signal,
+  )) {
+    yield finish();
+    claimed.shift();
+  }
+}

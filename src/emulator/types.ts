@@ -1,0 +1,77 @@
+import type { AdapterSummary, BackendName } from "../backends/types.js";
+import type { InputError } from "../checks/errors.js";
+import type { Layout } from "../model/layout.js";
+import type { BackendOptions, StreamStats } from "../runtime/types.js";
+import type { Scenario } from "../scenario/types.js";
+
+export interface EmulatorOptions extends BackendOptions {
+  /** The number of the first symbol submitted. Silence precedes it. */
+  firstSymbol?: number;
+  /** The most symbols handed to the backend at once. Results do not depend on it. */
+  batchSymbols?: number;
+}
+
+export interface ProcessOptions {
+  /** Replaces the fading: [symbol, user, rx, tx, tap]. A single symbol holds for the whole call. */
+  gains?: Float32Array;
+  /** The supplied gains' change per sample, in the same layout. Needs `ici`. */
+  gainSlopes?: Float32Array;
+  wantGains?: boolean;
+  wantCsi?: boolean;
+  /** Your buffer for `rx`, which saves an allocation. It may be longer than needed. */
+  out?: Float32Array;
+}
+
+/** The result of one call or one stream item. The caller owns its arrays. */
+export interface Block {
+  rx: Float32Array;
+  firstSymbol: number;
+  symbols: number;
+  /** With `wantGains`: [symbol, user, rx, tx, tap]. */
+  gains?: Float32Array;
+  /** With `wantGains` and `ici`: the gains' change per sample. */
+  gainSlopes?: Float32Array;
+  /** With `wantCsi`: [symbol, rx, tx, packed]. */
+  csi?: Float32Array;
+  /** Why the item's `scenario` was refused. The block then comes from the scenario before. */
+  updateError?: InputError;
+}
+
+export interface StreamItem extends ProcessOptions {
+  tx: Float32Array;
+  /** An update at exactly this item's first symbol. */
+  scenario?: Scenario;
+}
+
+export type StreamSource = Iterable<Float32Array | StreamItem> | AsyncIterable<Float32Array | StreamItem>;
+
+export interface StreamOptions {
+  /** Paces the stream to the carrier's clock. */
+  realtime?: boolean;
+  /** Ends the stream without an error, after the blocks already submitted. */
+  signal?: AbortSignal;
+}
+
+export interface Emulator {
+  /** The backend in use. With `auto` it becomes `wasm` if the GPU is lost for good. */
+  readonly backend: BackendName;
+  /** The GPU adapter, on `webgpu`. */
+  readonly adapter: AdapterSummary | undefined;
+  /** Why `auto` is on `wasm`. */
+  readonly fallbackReason: string | undefined;
+  /** The array sizes of the present scenario. */
+  readonly layout: Layout;
+  /** The number of the next symbol to be submitted. */
+  readonly nextSymbol: number;
+  readonly stats: StreamStats;
+  /** Sends whole symbols through the channel. Calls may overlap and keep their order. Leave `tx` alone until it resolves. */
+  process(tx: Float32Array, options?: ProcessOptions): Promise<Block>;
+  /** One block for each item, in order, with upload, compute and readback overlapped. */
+  stream(source: StreamSource, options?: StreamOptions): AsyncGenerator<Block, void, undefined>;
+  /**
+   * Changes the scenario from the next symbol submitted. The carrier, direction and antennas must stay.
+   * A refused update throws and changes nothing.
+   */
+  update(scenario: Scenario): void;
+  destroy(): void;
+}

@@ -1,0 +1,94 @@
+import { InputError, show } from "../../checks/errors.js";
+import type { ByteReader, Handles } from "../bytes.js";
+import { isSupported, type SampleType, sampleBytes } from "../sample-type.js";
+import {
+  checkClaim,
+  formatShape,
+  orderMatters,
+  product,
+  type StoredArray,
+  valuesFromFortranOrder,
+  valuesInOrder,
+} from "../values.js";
+
+export const NPY_MAGIC = Buffer.from("\x93NUMPY", "latin1");
+const MAX_HEADER_BYTES = 2 ** 17;
+const MAX_AXES = 64;
+const ALIGNMENT = 64;
+const RESAVE = "Save it with numpy.save(name, x.astype(numpy.complex64)).";
+
+interface NpyHeader {
+  type: SampleType;
+  fortranOrder: boolean;
+  shape: number[];
+}
+
+function parseDescr(descr: string): SampleType {
+  const [, order, letter, size] = /^([<>|=]?)([cfiub])(\d+)$/.exec(descr) ?? [];
+  const complex = letter === "c";
+  const kind = ({ c: "f", b: "u" }[letter] ?? letter) as SampleType["kind"];
+  const bytes = Number(size) / (complex ? 2 : 1);
+  if (isSupported(kind, bytes)) return { kind, bytes, complex, bigEndian: order === ">", fullScale: false };
+  const what = descr.endsWith("O") ? "pickled Python objects, which are never loaded" : "not one that can be read";
+  throw new InputError(`its dtype ${show(descr)} is ${what}. ${RESAVE}`);
+}
+
+/** The header is a Python dict with three keys, in any order. */
+function parseHeader(text: string): NpyHeader {
+  const field = (key: string, pattern: string): string | undefined =>
+    new RegExp(`['"]${key}['"]\\s*:\\s*${pattern}`).exec(text)?.[1];
+  if (field("descr", "(\\[)")) throw new InputError(`its dtype is structured, with named fields. ${RESAVE}`);
+  const descr = field("descr", `['"]([^'"]*)['"]`);
+  const fortranOrder = field("fortran_order", "(True|False)");
+  const axes = field("shape", "\\(([^()]*)\\)")
+    ?.split(",")
+    .map((axis) => axis.trim());
+  if (axes?.at(-1) === "") axes.pop();
+  // Python 2 wrote long integers as 5L.
+  if (!descr || !fortranOrder || !axes?.every((axis) => /^\d+L?$/.test(axis)) || axes.length > MAX_AXES) {
+    throw new InputError(`its NPY header ${show(text.trim())} is damaged. ${RESAVE}`);
+  }
+  const shape = axes.map((axis) => Number.parseInt(axis, 10));
+  return { type: parseDescr(descr), fortranOrder: fortranOrder === "True", shape };
+}
+
+async function readHeader(reader: ByteReader): Promise<NpyHeader> {
+  if (!NPY_MAGIC.equals(await reader.peek(NPY_MAGIC.length))) {
+    throw new InputError(`it is not an NPY file. ${RESAVE} For raw IQ, pass --input-format, such as cf32.`);
+  }
+  const [major, minor] = (await reader.exactly(8, "its header")).subarray(6);
+  if (major < 1 || major > 3) throw new InputError(`NPY version ${major}.${minor} is not known. Use 1.0 to 3.0.`);
+  const lengthBytes = major === 1 ? 2 : 4;
+  const length = (await reader.exactly(lengthBytes, "its header")).readUIntLE(0, lengthBytes);
+  if (length > MAX_HEADER_BYTES) throw new InputError(`its NPY header claims ${length} bytes, so it is damaged.`);
+  return parseHeader((await reader.exactly(length, "its header")).toString(major === 3 ? "utf8" : "latin1"));
+}
+
+/** `verify` runs when all the data has been read. */
+export async function readNpy(
+  reader: ByteReader,
+  handles: Handles,
+  verify?: () => Promise<void>,
+): Promise<StoredArray> {
+  const { type, fortranOrder, shape } = await readHeader(reader);
+  const samples = product(shape);
+  const bytes = samples * sampleBytes(type);
+  checkClaim(shape, bytes, reader.length === undefined ? undefined : reader.length - reader.position);
+  if (!fortranOrder || !orderMatters(shape)) {
+    return { shape, complex: type.complex, read: valuesInOrder(reader, type, { samples, atEnd: verify }) };
+  }
+  const region = await handles.seekable(reader, bytes);
+  checkClaim(shape, bytes, region.length);
+  await verify?.();
+  return { shape, complex: type.complex, read: valuesFromFortranOrder([{ region, type }], shape) };
+}
+
+/** A complex64 header. Its length does not depend on the number of rows, so it can be rewritten at the end. */
+export function npyHeader(rows: number, rowShape: readonly number[]): Uint8Array {
+  const dict = (count: number): string =>
+    `{'descr': '<c8', 'fortran_order': False, 'shape': ${formatShape([count, ...rowShape])}, }`;
+  const lead = NPY_MAGIC.length + 4;
+  const length = Math.ceil((lead + dict(Number.MAX_SAFE_INTEGER).length + 1) / ALIGNMENT) * ALIGNMENT - lead;
+  const text = `${dict(rows).padEnd(length - 1)}\n`;
+  return Buffer.concat([NPY_MAGIC, Uint8Array.of(1, 0, length & 0xff, length >> 8), Buffer.from(text, "latin1")]);
+}

@@ -1,0 +1,44 @@
+import crc32 from "crc-32";
+import { type Entry, openPromise } from "yauzl";
+import { InputError, messageOf } from "../../checks/errors.js";
+import { type Handles, MAX_INFLATION, streamReader } from "../bytes.js";
+import { checkMemberCount, pickMember } from "../members.js";
+import type { StoredArray } from "../values.js";
+import { readNpy } from "./npy.js";
+
+function damaged(error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  return new InputError(`it cannot be read as an NPZ archive (${messageOf(error)}). Save it again with numpy.savez.`);
+}
+
+/** The zip reader checks lengths, but leaves the checksum to its caller. */
+async function* checked(chunks: AsyncIterable<Uint8Array>, entry: Entry): AsyncGenerator<Uint8Array> {
+  let sum = 0;
+  try {
+    for await (const chunk of chunks) {
+      sum = crc32.buf(chunk, sum);
+      yield chunk;
+    }
+    if (sum >>> 0 !== entry.crc32) throw new Error("its checksum does not match");
+  } catch (error) {
+    throw damaged(error);
+  }
+}
+
+export async function readNpz(path: string, name: string | undefined, handles: Handles): Promise<StoredArray> {
+  try {
+    const zip = await openPromise(path, { autoClose: false });
+    handles.add(() => zip.close());
+    checkMemberCount(zip.entryCount);
+    const entries = new Map<string, Entry>();
+    for await (const entry of zip.eachEntry()) {
+      if (entry.fileName.endsWith(".npy")) entries.set(entry.fileName.slice(0, -".npy".length), entry);
+    }
+    const entry = pickMember(entries, name?.replace(/\.npy$/, ""), "array", path);
+    const length = Math.min(entry.uncompressedSize, MAX_INFLATION * entry.compressedSize);
+    const reader = streamReader(checked(handles.keep(await zip.openReadStreamPromise(entry)), entry), length);
+    return await readNpy(reader, handles, async () => void (await reader.skip(Infinity)));
+  } catch (error) {
+    throw error instanceof Error && error.cause ? error : damaged(error);
+  }
+}

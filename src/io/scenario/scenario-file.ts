@@ -1,0 +1,70 @@
+import { dirname, isAbsolute, join } from "node:path";
+import { InputError } from "../../checks/errors.js";
+import { isRecord } from "../../checks/values.js";
+import { withProperKeys } from "../../scenario/parse-names.js";
+import { MAX_SCENARIO_BYTES, parseSource, type ScenarioSource } from "../../scenario/parse-source.js";
+import { resolveScenario } from "../../scenario/resolve.js";
+import { placed } from "../../scenario/text.js";
+import type { CustomProfile, Scenario } from "../../scenario/types.js";
+import { formatOfPath } from "../format.js";
+import { readSmallFile } from "../small-file.js";
+
+/** A scenario that is read but not yet checked. */
+export interface ScenarioFile {
+  readonly scenario: Scenario;
+  /** The file and the delay profiles that it names. No output may overwrite them. */
+  readonly paths: readonly string[];
+  /** Runs a check of the scenario, and adds the file and line to its error. */
+  check<T>(checker: (scenario: Scenario) => T): T;
+}
+
+/** Replaces each `profile: name.csv` with its taps. Gives the files read. */
+async function inlineProfiles(scenario: unknown, folder: string): Promise<string[]> {
+  const profiles = new Map<string, CustomProfile>();
+  const groups: unknown[] = isRecord(scenario) && Array.isArray(scenario.users) ? scenario.users : [];
+  for (const [position, group] of groups.entries()) {
+    if (!isRecord(group) || typeof group.profile !== "string" || !/\.(csv|tsv|txt)$/i.test(group.profile)) continue;
+    const path = isAbsolute(group.profile) ? group.profile : join(folder, group.profile);
+    try {
+      const { loadDelayProfile } = await import("./delay-profile.js");
+      if (!profiles.has(path)) profiles.set(path, await loadDelayProfile(path));
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(error.message, ["users", position, "profile"]) : error;
+    }
+    group.profile = profiles.get(path);
+  }
+  return [...profiles.keys()];
+}
+
+/** `seed` replaces the file's own. `-` is stdin. */
+export async function readScenarioFile(path: string, { seed }: { seed?: number } = {}): Promise<ScenarioFile> {
+  if (formatOfPath(path)) {
+    throw new InputError(`${path} holds samples, but a scenario goes here. Name a YAML or JSON file, then -i ${path}.`);
+  }
+  const bytes = await readSmallFile(path, MAX_SCENARIO_BYTES, "a scenario");
+  let source: ScenarioSource | undefined;
+  const located = (error: unknown): unknown => placed(source ? source.locate(error) : error, path);
+  try {
+    source = parseSource(bytes);
+    const scenario = withProperKeys(source.value) as Scenario;
+    if (seed !== undefined && isRecord(scenario)) scenario.seed = seed;
+    const paths = [path, ...(await inlineProfiles(scenario, dirname(path)))];
+    const check = <T>(checker: (scenario: Scenario) => T): T => {
+      try {
+        return checker(scenario);
+      } catch (error) {
+        throw located(error);
+      }
+    };
+    return { scenario, paths, check };
+  } catch (error) {
+    throw located(error);
+  }
+}
+
+/** Reads a scenario for the grid and checks it. Errors give the file and line. */
+export async function loadScenario(path: string, overrides: { seed?: number } = {}): Promise<Scenario> {
+  const file = await readScenarioFile(path, overrides);
+  file.check(resolveScenario);
+  return file.scenario;
+}

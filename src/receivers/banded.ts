@@ -1,0 +1,205 @@
+import { InputError } from "../checks/errors.js";
+import { LIMITS } from "../checks/limits.js";
+import { fields, number, whole } from "../checks/values.js";
+import { type Layout, layoutOf } from "../model/layout.js";
+import { countSymbols } from "../ofdm/arrays.js";
+import { Qam, type QamOrder } from "../ofdm/qam.js";
+import type { Group } from "../scenario/group.js";
+import { type GridChannel, NO_BAND, noiseVariance, resolveBand, resolveScenario } from "../scenario/resolve.js";
+import type { Band, Scenario } from "../scenario/types.js";
+import { OutOfBandNoise } from "./banded-noise.js";
+import { BandedSystem, BandShape, type Belief, UNKNOWN, type Unknown } from "./banded-system.js";
+import { LinkVectors } from "./link.js";
+import { countGainSymbols, type GainBlock, neighbourColumns } from "./phi.js";
+
+export interface BandedReceiverOptions {
+  /** The constellation sent, at the scenario's `signalPower`. Default 16. */
+  qam?: QamOrder;
+  /** Diagonals of Phi known on each side. Default 16. It is never more than the scenario's. */
+  band?: Exclude<Band, "none">;
+  /** Solves for each symbol. Default 3. */
+  passes?: number;
+  /** Per received element. Default: the scenario's noise. */
+  noiseVariance?: number;
+}
+
+export interface BandedReceiver {
+  /** The band in use: 0 when there are no late taps and no `ici`. */
+  readonly band: number;
+  /**
+   * Unbiased estimates of what was sent, [symbol, packed], for a block processed with `wantGains`. Pass blocks in order:
+   * the last symbol's decisions carry over to the next.
+   */
+  equalize(block: GainBlock & { rx: Float32Array }): Float32Array;
+}
+
+/** Noise is taken to be at least this share of the signal, to keep the covariance well conditioned. */
+const NOISE_FLOOR = 1e-10;
+const SILENCE: Belief = { re: 0, im: 0, variance: 0 };
+
+interface User {
+  readonly index: number;
+  readonly group: Group;
+  readonly start: number;
+  readonly width: number;
+  /** Where its columns start among the packed ones. */
+  readonly packed: number;
+}
+
+const columnsOf = ({ start, width }: User): number[] => Array.from({ length: width }, (_, i) => start + i);
+
+export function hasLateTaps({ groups, carrier }: GridChannel): boolean {
+  const prefix = Math.min(...carrier.cyclicPrefix);
+  return groups.some((group) => group.profile.delaysSamples.some((delay) => delay > prefix));
+}
+
+function receiverBand(channel: GridChannel, wanted: unknown): number {
+  const { txAntennas, rxAntennas, carrier } = channel;
+  if (txAntennas * rxAntennas > 1) {
+    throw new InputError(
+      `the banded receiver takes single-antenna links, not ${txAntennas} x ${rxAntennas}. Use the one-tap receiver, or one antenna on each side.`,
+      ["antennas"],
+    );
+  }
+  const band = Math.min(channel.band, resolveBand(wanted ?? 16, carrier.fftSize));
+  if (band === NO_BAND) {
+    throw new InputError(`"none" leaves the banded receiver no Phi. Use a band from 0, or the one-tap receiver.`, [
+      "band",
+    ]);
+  }
+  return channel.ici || hasLateTaps(channel) ? band : 0;
+}
+
+class Receiver implements BandedReceiver {
+  readonly band: number;
+  private readonly channel: GridChannel;
+  private readonly layout: Layout;
+  private readonly qam: Qam;
+  private readonly passes: number;
+  private readonly noiseVariance: number | undefined;
+  private readonly shape: BandShape;
+  private readonly link: LinkVectors;
+  private readonly noise: OutOfBandNoise;
+  /** Those who are detected together: each downlink user alone, or the whole uplink. */
+  private readonly parties: User[][];
+  /** The last symbol's decisions, by packed column. */
+  private readonly last: Belief[];
+  private nextSymbol = 0;
+
+  constructor(scenario: Scenario, options: BandedReceiverOptions) {
+    const given = fields(options, [], ["qam", "band", "passes", "noiseVariance"]) as BandedReceiverOptions;
+    const resolved = resolveScenario(scenario);
+    const { channel, starts, widths } = resolved;
+    this.channel = channel;
+    this.layout = layoutOf(resolved);
+    this.band = receiverBand(channel, given.band);
+    this.qam = new Qam(given.qam ?? 16);
+    this.passes = whole(given.passes ?? 3, ["passes"], 1, 16);
+    if (given.noiseVariance !== undefined) this.noiseVariance = number(given.noiseVariance, ["noiseVariance"], 0, 1e60);
+    const unknowns = channel.direction === "uplink" ? resolved.packedColumns : channel.carrier.subcarriers;
+    if (256 * unknowns * (this.band + 1) > LIMITS.memoryBytes) {
+      throw new InputError(`${this.band} is too wide to solve for ${unknowns} columns. Use a narrower band.`, ["band"]);
+    }
+    this.shape = new BandShape(channel.carrier, this.band, neighbourColumns(channel.carrier, this.band));
+    this.link = new LinkVectors(channel.carrier);
+    this.noise = new OutOfBandNoise(channel, this.band);
+    let packed = 0;
+    const users = channel.groups
+      .flatMap((group) => new Array<Group>(group.count).fill(group))
+      .map((group, index) => {
+        packed += widths[index];
+        return { index, group, start: starts[index], width: widths[index], packed: packed - widths[index] };
+      });
+    this.parties = channel.direction === "uplink" ? [users] : users.map((user) => [user]);
+    this.last = new Array<Belief>(packed).fill(SILENCE);
+  }
+
+  equalize(block: GainBlock & { rx: Float32Array }): Float32Array {
+    const { layout } = this;
+    const symbols = countSymbols("rx", block.rx, [1, layout.rxColumns]);
+    const gainSymbols = countGainSymbols(layout, block);
+    if (gainSymbols !== symbols) {
+      throw new InputError(`rx has ${symbols} symbols and gains has ${gainSymbols}. Take both from the same block.`);
+    }
+    const firstSymbol = whole(block.firstSymbol ?? this.nextSymbol, ["firstSymbol"], 0, LIMITS.symbol);
+    if (firstSymbol !== this.nextSymbol) this.last.fill(firstSymbol === 0 ? SILENCE : UNKNOWN);
+    this.nextSymbol = firstSymbol + symbols;
+    const estimates = new Float32Array(2 * symbols * layout.packedColumns);
+    for (const party of this.parties) this.detectParty(party, { ...block, firstSymbol }, estimates);
+    return estimates;
+  }
+
+  /** The system of a party, and each member's unknowns. */
+  private systemOf(party: readonly User[]): [BandedSystem, Unknown[][]] {
+    const { shape, last } = this;
+    const own = party.flatMap(columnsOf);
+    const uplink = this.channel.direction === "uplink";
+    // An uplink user spills past its columns. A downlink user hears its neighbours in its own.
+    const system = new BandedSystem(shape, uplink ? shape.reach(own) : own);
+    const unknowns = party.map((user) =>
+      (uplink ? columnsOf(user) : shape.reach(own)).map((column) => {
+        const wanted = column >= user.start && column < user.start + user.width;
+        return system.addUnknown(column, wanted, wanted ? last[user.packed + column - user.start] : UNKNOWN);
+      }),
+    );
+    return [system, unknowns];
+  }
+
+  private detectParty(
+    party: readonly User[],
+    block: GainBlock & { rx: Float32Array; firstSymbol: number },
+    estimates: Float32Array,
+  ): void {
+    const { layout, link, noise } = this;
+    const { signalPower, direction, carrier } = this.channel;
+    const amplitude = Math.sqrt(signalPower);
+    const [system, unknowns] = this.systemOf(party);
+    const [first] = party;
+    const variance = (this.noiseVariance ?? noiseVariance(first.group.snrDb, signalPower)) / signalPower;
+    const spread = Math.min(layout.packedColumns, carrier.subcarriers);
+    const received = new Float32Array(2 * carrier.subcarriers);
+    for (let row = 0; row < block.rx.length / layout.rxFloats; row++) {
+      const symbol = block.firstSymbol + row;
+      noise.reset(variance);
+      let strongest = 0;
+      for (const [member, { index, group, width }] of party.entries()) {
+        const at = row * layout.gainFloats + 2 * index * layout.taps;
+        const gains = (block.gains as Float32Array).subarray(at, at + 2 * layout.taps);
+        const slopes = block.gainSlopes?.subarray(at);
+        link.update(symbol, group.profile.delaysSamples, gains, slopes);
+        for (const unknown of unknowns[member]) system.setCoefficients(unknown, link);
+        noise.add(symbol, group.profile.delaysSamples, direction === "uplink" ? width / spread : 1, gains, slopes);
+        strongest = Math.max(
+          strongest,
+          gains.reduce((sum, part) => sum + part ** 2, 0),
+        );
+      }
+      noise.covariance[0] += NOISE_FLOOR * strongest;
+      const rx = block.rx.subarray(row * layout.rxFloats, (row + 1) * layout.rxFloats);
+      if (direction === "uplink") received.set(rx);
+      else received.set(rx.subarray(2 * first.packed, 2 * (first.packed + first.width)), 2 * first.start);
+      system.detect(received, 1 / amplitude, noise.covariance, this.qam, this.passes);
+      this.record(party, unknowns, estimates.subarray(2 * row * layout.packedColumns), amplitude);
+    }
+  }
+
+  private record(party: readonly User[], unknowns: Unknown[][], estimates: Float32Array, amplitude: number): void {
+    for (const [member, user] of party.entries()) {
+      for (const { wanted, column, estimate, before } of unknowns[member]) {
+        if (!wanted) continue;
+        const packed = user.packed + column - user.start;
+        estimates[2 * packed] = amplitude * estimate.re;
+        estimates[2 * packed + 1] = amplitude * estimate.im;
+        this.last[packed] = before;
+      }
+    }
+  }
+}
+
+/**
+ * A receiver for single-antenna links that knows the band of Phi. It cancels the previous symbol from its own soft
+ * decisions, and solves the banded system in O(K b²) a pass.
+ */
+export function createBandedReceiver(scenario: Scenario, options: BandedReceiverOptions = {}): BandedReceiver {
+  return new Receiver(scenario, options);
+}

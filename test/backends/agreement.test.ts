@@ -1,0 +1,131 @@
+import { afterEach, describe, expect, it } from "vitest";
+import { methodOverride } from "../../src/backends/packed/method.js";
+import type { EmulatorOptions, ProcessOptions, Scenario } from "../../src/index.js";
+import { FAST_BACKENDS, randomScenario, runOnce } from "../support/channel.js";
+import { seeded, serDb } from "../support/signals.js";
+
+const A_DAY_IN = 1.2e9;
+
+async function expectAgreement(
+  scenario: Scenario,
+  options: EmulatorOptions,
+  symbols: number,
+  boundDb: number,
+  processOptions: ProcessOptions = {},
+) {
+  const wanted = { wantCsi: true, wantGains: true, ...processOptions };
+  const expected = await runOnce(scenario, { backend: "reference", firstSymbol: options.firstSymbol }, symbols, wanted);
+  const actual = await runOnce(scenario, options, symbols, wanted);
+  for (const name of ["rx", "csi", "gains", "gainSlopes"] as const) {
+    const label = `${name} of ${JSON.stringify(scenario)}`;
+    const values = expected[name];
+    expect(actual[name]?.length, label).toBe(values?.length);
+    // Static slopes are zero, and so is the CSI of a tap that is a whole symbol late. Zero has no ratio.
+    if (values?.some((value) => Math.abs(value) > 1e-12))
+      expect(serDb(actual[name] ?? [], values), label).toBeGreaterThan(boundDb);
+    else
+      expect(
+        actual[name]?.find((value) => !(Math.abs(value) < 1e-6)),
+        label,
+      ).toBeUndefined();
+  }
+}
+
+afterEach(() => {
+  methodOverride.method = undefined;
+});
+
+describe.each(FAST_BACKENDS)("%s against the reference", (backend) => {
+  describe.each(["band", "fft", "taps"] as const)("by method %s", (method) => {
+    it("agrees to 95 dB on supplied gains, over random scenarios", async () => {
+      methodOverride.method = method;
+      for (let seed = 0; seed < 60; seed++) {
+        const random = seeded(seed);
+        const scenario = randomScenario(random);
+        const { layout } = await runOnce(scenario, { backend: "reference" }, 0);
+        const floats = random.pick([1, 4]) * layout.gainFloats;
+        const gainSlopes = scenario.ici ? random.gaussian(floats).map((x) => x / scenario.carrier.fftSize) : undefined;
+        const options = { backend, batchSymbols: random.whole(1, 4) };
+        await expectAgreement(scenario, options, 4, 95, { gains: random.gaussian(floats), gainSlopes });
+      }
+    });
+
+    it("agrees to 80 dB with generated fading, noise and residual, from any symbol", async () => {
+      methodOverride.method = method;
+      for (let seed = 100; seed < 140; seed++) {
+        const random = seeded(seed);
+        const firstSymbol = random.pick([0, 13, A_DAY_IN, 2 ** 32 - 2]);
+        const options = { backend, firstSymbol, batchSymbols: random.whole(1, 5) };
+        await expectAgreement(randomScenario(random, { generated: true }), options, 5, 80);
+      }
+    });
+  });
+
+  const hilly = { profile: "COST259-HTx", dopplerHz: 70 };
+  const cases: Record<string, Scenario> = {
+    "a cell of 100 users": { carrier: "lte-20", snrDb: 20, users: [{ ...hilly, count: 100, allocation: "split" }] },
+    "FFT 1536 at band full": {
+      carrier: "lte-15",
+      band: "full",
+      ici: true,
+      users: [{ ...hilly, count: 3, allocation: "split" }],
+    },
+    "users on the whole grid": { carrier: "lte-5", band: "full", users: [{ ...hilly, count: 16 }] },
+    "an NR uplink with four antennas": {
+      carrier: "nr-100-30",
+      direction: "uplink",
+      band: 8,
+      ici: true,
+      snrDb: 20,
+      antennas: { rx: 4 },
+      users: [
+        {
+          count: 40,
+          allocation: { start: 1400, width: 12 },
+          profile: "TDLC300",
+          dopplerHz: 300,
+          correlation: "medium",
+        },
+      ],
+    },
+    "FFT 4096 at band full": {
+      carrier: "nr-40-15",
+      band: "full",
+      users: [{ ...hilly, count: 2, allocation: { start: 0, width: 48, step: 2544 } }],
+    },
+    "FFT 32768": {
+      carrier: { fftSize: 32768, subcarriers: 27265, cyclicPrefix: 256, spacingHz: 279 },
+      band: "full",
+      users: [
+        { allocation: { start: 27260, width: 5 }, profile: { delaysSamples: [0.3, 30000.7], powersDb: [0, -3] } },
+      ],
+    },
+    "FFT 30720 with no guard band": {
+      carrier: { fftSize: 30720, subcarriers: 30720, cyclicPrefix: 100 },
+      direction: "uplink",
+      band: "full",
+      users: [{ allocation: { start: 0, width: 5 }, profile: { delaysSamples: [7, 9000.25], powersDb: [0, 0] } }],
+    },
+    "Rician and fixed profiles": {
+      carrier: "lte-1.4",
+      antennas: { tx: 2, rx: 4 },
+      users: [
+        { profile: "TDL-D", delaySpreadNs: 1000, kFactorDb: 3, dopplerHz: 400, correlation: "medium" },
+        { profile: "awgn", frequencyOffsetHz: 100, snrDb: 5, correlation: "high" },
+      ],
+    },
+  };
+  it.each(Object.entries(cases))("agrees to 95 dB on %s, a day in", async (_, scenario) => {
+    await expectAgreement(scenario, { backend, firstSymbol: A_DAY_IN }, 2, 95);
+  });
+
+  it("follows the fading through many Doppler periods, whatever the batch size", async () => {
+    const scenario = {
+      carrier: "lte-1.4",
+      ici: true,
+      snrDb: 20,
+      users: [{ profile: "ETU", dopplerHz: 300, allocation: { width: 6 } }],
+    };
+    for (const batchSymbols of [1, 37, 1000]) await expectAgreement(scenario, { backend, batchSymbols }, 300, 80);
+  });
+});

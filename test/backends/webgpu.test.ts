@@ -1,0 +1,179 @@
+import { execFile } from "node:child_process";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { afterEach, describe, expect, it, vi } from "vitest";
+import { workOf } from "../../src/backends/packed/work.js";
+import { SUBMISSION_COST } from "../../src/backends/webgpu/backend.js";
+import { stageTimes } from "../../src/emulator/emulator.js";
+import { createEmulator, type Scenario } from "../../src/index.js";
+import { makePlan } from "../../src/model/plan.js";
+import { loadGpu } from "../../src/platform/gpu.js";
+import { resolveScenario } from "../../src/scenario/resolve.js";
+import { collect, newDevice, open, runOnce } from "../support/channel.js";
+import { ROOT } from "../support/files.js";
+import { concat, seeded, serDb } from "../support/signals.js";
+
+const hilly = { profile: "COST259-HTx", dopplerHz: 70 };
+const cell = (count: number, more: Partial<Scenario> = {}): Scenario => ({
+  carrier: "lte-5",
+  snrDb: 20,
+  users: [{ ...hilly, count, allocation: "split" }],
+  ...more,
+});
+
+/** A real device that counts the calls made on it and on its passes. */
+async function countingDevice() {
+  const device = await newDevice();
+  const encoder = device.createCommandEncoder();
+  const spies = {
+    buffers: vi.spyOn(device, "createBuffer"),
+    pipelines: vi.spyOn(device, "createComputePipelineAsync"),
+    bindGroups: vi.spyOn(device, "createBindGroup"),
+    submissions: vi.spyOn(Object.getPrototypeOf(device.queue), "submit"),
+    dispatches: vi.spyOn(Object.getPrototypeOf(encoder.beginComputePass()), "dispatchWorkgroups"),
+  };
+  /** The counts since the last call. */
+  const counts = () =>
+    Object.fromEntries(
+      Object.entries(spies).map(([name, spy]) => {
+        const calls = spy.mock.calls.length;
+        spy.mockClear();
+        return [name, calls];
+      }),
+    );
+  return { device, counts };
+}
+
+afterEach(() => {
+  vi.restoreAllMocks();
+});
+
+describe.each(["downlink", "uplink"] as const)("the %s on webgpu", (direction) => {
+  it("needs no more dispatches for more users", async () => {
+    const { device, counts } = await countingDevice();
+    const dispatches: number[] = [];
+    for (const users of [3, 30, 300]) {
+      await runOnce(cell(users, { direction }), { backend: "webgpu", device }, 7);
+      dispatches.push(counts().dispatches);
+    }
+    expect(dispatches[0]).toBeGreaterThan(0);
+    // A change of method may add a stage or two.
+    expect(Math.max(...dispatches)).toBeLessThanOrEqual(dispatches[0] + 2);
+  });
+
+  it("creates nothing in steady state, even with new allocations in every slot", async () => {
+    const { device, counts } = await countingDevice();
+    const random = seeded(1);
+    const emulator = await open(cell(25, { direction }), { backend: "webgpu", device });
+    const slots = (count: number) =>
+      Array.from({ length: count }, () => {
+        const first = random.whole(0, 24);
+        const users = Array.from({ length: 25 }, (_, id) => ({
+          ...hilly,
+          allocation: { start: 12 * ((first + id) % 25), width: 12 },
+        }));
+        return { tx: random.qpsk(7 * 600), scenario: cell(25, { direction, users }) };
+      });
+    await collect(emulator.stream(slots(8)));
+    expect(counts().pipelines).toBeGreaterThan(0);
+    await collect(emulator.stream(slots(20)));
+    expect(counts()).toMatchObject({ buffers: 0, pipelines: 0, bindGroups: 0, submissions: 20 });
+  });
+
+  it("splits the users when one symbol exceeds the device's buffers", async () => {
+    const { device, counts } = await countingDevice();
+    vi.spyOn(device, "limits", "get").mockReturnValue({
+      maxStorageBufferBindingSize: 2 ** 15,
+      maxBufferSize: 2 ** 15,
+    } as never);
+    const scenario = cell(0, { carrier: "lte-1.4", direction, ici: true, users: [{ ...hilly, count: 150 }] });
+    const wanted = { wantCsi: true, wantGains: true };
+    const actual = await runOnce(scenario, { backend: "webgpu", device }, 2, wanted);
+    const expected = await runOnce(scenario, { backend: "wasm" }, 2, wanted);
+    expect(counts().submissions).toBeGreaterThan(4);
+    for (const name of ["rx", "csi", "gains"] as const)
+      expect(serDb(actual[name] ?? [], expected[name] ?? []), name).toBeGreaterThan(95);
+  });
+});
+
+it("keeps each submission within its budget of work, far short of a watchdog", async () => {
+  const { device, counts } = await countingDevice();
+  const scenario = cell(100);
+  const placement = resolveScenario(scenario);
+  const { cost } = workOf({ plan: makePlan(placement.channel), placement, tails: undefined });
+  const emulator = await open(scenario, { backend: "webgpu", device });
+  await emulator.process(new Float32Array(1400 * 600));
+  expect((1400 * cost) / counts().submissions).toBeLessThanOrEqual(
+    SUBMISSION_COST[emulator.adapter?.software ? "software" : "hardware"],
+  );
+  // At 20 operations for each unit of cost, a slow GPU of 100 GFLOP/s takes under a twentieth of a 2 s watchdog.
+  expect((20 * SUBMISSION_COST.hardware) / 100e9).toBeLessThan(0.1);
+});
+
+it("times its stages where the adapter has timestamps", async () => {
+  const emulator = await createEmulator(cell(10), { backend: "webgpu" });
+  const adapter = await (await loadGpu(false)).requestAdapter();
+  stageTimes(emulator);
+  await emulator.process(new Float32Array(14 * 600));
+  expect((stageTimes(emulator)?.fade ?? 0) > 0).toBe(adapter?.features.has("timestamp-query"));
+  emulator.destroy();
+});
+
+describe("when the device is destroyed in mid-stream", () => {
+  const scenario = cell(10, { ici: true });
+  const random = seeded(2);
+  const items = Array.from({ length: 12 }, () => random.qpsk(7 * 600));
+
+  async function interrupted(backend: "auto" | "webgpu", afterLoss = async () => {}) {
+    const device = await newDevice();
+    const warnings: string[] = [];
+    const emulator = await open(scenario, { backend, device, onWarning: (message) => warnings.push(message) });
+    const received: Float32Array[] = [];
+    for await (const { rx } of emulator.stream(items)) {
+      if (received.push(rx) !== 3) continue;
+      await afterLoss();
+      device.destroy();
+    }
+    return { rx: concat(received), warnings, emulator };
+  }
+  const noAdapter = async () => {
+    vi.spyOn(Object.getPrototypeOf(await loadGpu(false)), "requestAdapter").mockResolvedValue(null);
+  };
+
+  it("a new one replays the batches in flight, with the same output", async () => {
+    const { rx, warnings, emulator } = await interrupted("webgpu");
+    expect(rx).toEqual((await runOnce(scenario, { backend: "webgpu" }, concat(items))).rx);
+    expect([emulator.backend, ...warnings]).toEqual(["webgpu", expect.stringMatching(/was lost.*a new one/)]);
+  });
+
+  it("auto moves to wasm if there is no other, and says so", async () => {
+    const { rx, warnings, emulator } = await interrupted("auto", noAdapter);
+    expect(serDb(rx, (await runOnce(scenario, { backend: "wasm" }, concat(items))).rx)).toBeGreaterThan(95);
+    expect([emulator.backend, ...warnings]).toEqual(["wasm", expect.stringMatching(/was lost.*Going on with wasm/)]);
+  });
+
+  it("webgpu fails clearly if there is no other", async () => {
+    await expect(interrupted("webgpu", noAdapter)).rejects.toThrow(/was lost.*no other can be had: No WebGPU adapter/);
+    await expect(createEmulator(scenario, { backend: "webgpu" })).rejects.toThrow(/webgpu backend cannot start/);
+  });
+});
+
+it("auto never takes a software adapter, and says why it is on wasm", async () => {
+  const { backend, adapter, fallbackReason } = await open(cell(1), {});
+  if (backend === "webgpu") expect(adapter?.software).toBe(false);
+  else expect(fallbackReason).toMatch(/no GPU|software|No WebGPU adapter/);
+});
+
+it.each([
+  ['{ backend: "webgpu" }', "emulator.destroy()"],
+  ['{ backend: "webgpu" }', ""],
+  ['{ backend: "wasm", threads: 2 }', ""],
+])("a script with %s, ending in '%s', exits by itself and quietly", async (options, ending) => {
+  const script = `import { createEmulator } from "${pathToFileURL(`${ROOT}/dist/index.js`)}";
+    const emulator = await createEmulator(${JSON.stringify(cell(5))}, ${options});
+    console.log((await emulator.process(new Float32Array(1200))).symbols); ${ending}`;
+  const result = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", script], {
+    timeout: 120_000,
+  });
+  expect(result).toEqual({ stdout: "2\n", stderr: "" });
+});

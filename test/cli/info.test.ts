@@ -1,0 +1,41 @@
+import { expect, test } from "vitest";
+import { workspace } from "../support/files.js";
+
+const { latetap, ok, write } = workspace();
+
+test("info lists the adapter, the presets and the profiles", () => {
+  const { stdout } = ok("info");
+  expect(stdout).toMatch(/^WebGPU adapter: (?!none)/m);
+  // TS 36.211 and TS 38.101-1.
+  expect(stdout).toMatch(/^lte-15 +1536 +900 +15 +23\.04 +120, 108 x 6$/m);
+  expect(stdout).toMatch(/^nr-100-30 +4096 +3276 +30 +122\.88 +352, 288 x 13$/m);
+  expect(stdout).toMatch(/^ETU +9 +5000 ns/m);
+});
+
+test("a scenario's late taps are those past the prefix", () => {
+  const profile = { delaysSamples: [0, 9, 21.5], powersDb: [0, 0, 10 * Math.log10(2)] };
+  write("late.json", { carrier: "lte-1.4", band: "none", users: [{ id: "far", count: 2, profile }] });
+  const { stdout, stderr } = ok("info late.json");
+  expect(stdout).toMatch(/^far +2 +\S+ +0 +3 +1 +50\.00$/m);
+  expect(stdout).toMatch(/^far +2 +11198 +21\.50 +12\.50 +-3\.0$/m);
+  expect(stdout).toMatch(
+    /\(symbols, 1, 72\) in, \(symbols, 1, 144\) out.*\(symbols, 2, 1, 1, 3\).*Memory +[\d.]+ MiB/s,
+  );
+  expect(stdout).toMatch(/^none .*<- this scenario$/m);
+  expect(stderr).toMatch(/^warning: .*late taps/);
+});
+
+test("the predicted accuracy is that of a time-domain delay line in NumPy, within 1 dB", () => {
+  write("hills.json", { carrier: "lte-5", users: [{ profile: "COST259-HTx" }] });
+  const measured = { none: 18.9, 0: 19.8, 1: 21.8, 2: 24.3, 4: 28.8, 8: 30.6, 16: 34, 32: 37.5, 64: 41.6 };
+  const { accuracy } = JSON.parse(ok("info hills.json --json").stdout);
+  for (const [band, serDb] of Object.entries(measured)) {
+    const predicted = accuracy.find((entry: { band: unknown }) => String(entry.band) === band);
+    expect(Math.abs(predicted.serDb - serDb), `band ${band}`).toBeLessThan(1);
+  }
+});
+
+test("a bad scenario exits 2 with its line", () => {
+  write("typo.yaml", "carrier: lte-5\nusers:\n  - profile: EVAA\n");
+  expect(latetap("info typo.yaml")).toMatchObject({ status: 2, stderr: expect.stringMatching(/line 3.*"EVA"/) });
+});
