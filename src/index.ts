@@ -8,6 +8,7 @@ export { createFilter } from "./filter/filter.js";
 export type { Filter, FilterOptions } from "./filter/types.js";
 export type { Layout } from "./model/layout.js";
 export * from "./ofdm/index.js";
+export * from "./receivers/index.js";
 export type { StreamStats } from "./runtime/types.js";
 export * from "./scenario/parse.js";
 export type { Band, CarrierSpec, CustomProfile, Direction, Scenario, UserGroup } from "./scenario/types.js";

@@ -35,7 +35,7 @@ export interface Status {
   realTimeFactor: number;
 }
 
-/** One block of the live stream, from the engine to the analysis. */
+/** One block of the live stream, from the emulation to the analysis. */
 export interface Sample {
   /** Changes whenever the scenario does. */
   revision: number;
@@ -76,13 +76,13 @@ export interface Frame {
   bandErrors: BandError[];
 }
 
-export type ToEngine =
+export type ToEmulation =
   | { type: "connect"; analysis: MessagePort }
   | { type: "configure"; revision: number; state: State }
   | { type: "run"; running: boolean }
   | { type: "sample"; user: number };
 
-export type FromEngine =
+export type FromEmulation =
   | { type: "accepted"; revision: number; state: State; cell: Cell }
   | { type: "refused"; revision: number; message: string }
   | { type: "status"; status: Status }

@@ -1,4 +1,4 @@
-import type { Cell, Frame, FromAnalysis, FromEngine, Status, ToEngine } from "./messages";
+import type { Cell, Frame, FromAnalysis, FromEmulation, Status, ToEmulation } from "./messages";
 import type { State } from "./state";
 
 const FRAME_MS = 100;
@@ -14,14 +14,14 @@ export interface SessionEvents {
 }
 
 /**
- * The page's end of the two workers. The engine streams; the analysis turns one of its blocks into a frame.
+ * The page's end of the two workers. The emulation worker streams; the analysis worker turns one of its blocks into a frame.
  * The page asks for a frame only after drawing the last, so nothing queues up under overload or in a hidden tab.
  */
 export class Session {
   /** What was last asked for. A refusal puts it back to what is running. */
   state: State = { settings: {} };
   user = 0;
-  private readonly engine = new Worker(new URL("./workers/engine.ts", import.meta.url), { type: "module" });
+  private readonly emulation = new Worker(new URL("./workers/emulation.ts", import.meta.url), { type: "module" });
   private readonly analysis = new Worker(new URL("./workers/analysis.ts", import.meta.url), { type: "module" });
   private accepted?: { revision: number; state: State; cell: Cell };
   private revision = 0;
@@ -34,9 +34,9 @@ export class Session {
     const { port1, port2 } = new MessageChannel();
     this.analysis.postMessage(port2, [port2]);
     this.send({ type: "connect", analysis: port1 }, [port1]);
-    this.engine.onmessage = ({ data }: MessageEvent<FromEngine>) => this.fromEngine(data);
+    this.emulation.onmessage = ({ data }: MessageEvent<FromEmulation>) => this.fromEmulation(data);
     this.analysis.onmessage = ({ data }: MessageEvent<FromAnalysis>) => this.fromAnalysis(data);
-    for (const worker of [this.engine, this.analysis]) {
+    for (const worker of [this.emulation, this.analysis]) {
       worker.onerror = (event) =>
         events.error(`A worker stopped: ${event.message ?? "it did not load"}. Reload the page.`);
     }
@@ -58,8 +58,8 @@ export class Session {
     if (running) this.ask();
   }
 
-  private send(message: ToEngine, transfer: Transferable[] = []): void {
-    this.engine.postMessage(message, transfer);
+  private send(message: ToEmulation, transfer: Transferable[] = []): void {
+    this.emulation.postMessage(message, transfer);
   }
 
   private ask(): void {
@@ -70,7 +70,7 @@ export class Session {
     this.send({ type: "sample", user: this.user });
   }
 
-  private fromEngine(message: FromEngine): void {
+  private fromEmulation(message: FromEmulation): void {
     if (message.type === "status") this.events.status(message.status);
     else if (message.type === "failed") this.events.error(message.message);
     else if (message.type === "accepted") {

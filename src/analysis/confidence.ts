@@ -6,9 +6,9 @@ function studentT(degrees: number): number {
 
 /** Wilson's interval for a rate seen over some independent trials. */
 function wilson(rate: number, trials: number, quantile: number): [number, number] {
-  const pull = quantile ** 2 / trials;
-  const reach = Math.sqrt(pull * rate * (1 - rate) + pull ** 2 / 4);
-  return [-reach, reach].map((side) => Math.min(1, Math.max(0, (rate + pull / 2 + side) / (1 + pull)))) as [
+  const weight = quantile ** 2 / trials;
+  const halfWidth = Math.sqrt(weight * rate * (1 - rate) + weight ** 2 / 4);
+  return [-halfWidth, halfWidth].map((side) => Math.min(1, Math.max(0, (rate + weight / 2 + side) / (1 + weight)))) as [
     number,
     number,
   ];

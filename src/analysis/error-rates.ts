@@ -65,7 +65,7 @@ const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 
 /**
  * The symbols of one draw of the fading. Few are counted, as more would mostly see the same fades again. With late taps,
- * an uncounted lead-in lets wrong decisions spread from symbol to symbol until their rate settles.
+ * an uncounted lead-in lets wrong decisions propagate from symbol to symbol until their rate settles.
  */
 function drawShape(channel: GridChannel): { leadIn: number; counted: number } {
   if (!hasLateTaps(channel)) return { leadIn: 0, counted: 4 };
@@ -109,7 +109,7 @@ function countBits(word: number): number {
   return count;
 }
 
-class Tally {
+class ErrorCounter {
   readonly bits = new ClusteredRate();
   readonly points = new ClusteredRate();
   symbols = 0;
@@ -178,7 +178,7 @@ export async function measureErrorRates(scenario: Scenario, given: ErrorRateOpti
 
   return withEmulator(scenario, { backend, threads, device, onWarning, batchSymbols }, async (emulator) => {
     const receiver = receiverOf(scenario, resolved, options);
-    const tally = new Tally(resolved, qam);
+    const counter = new ErrorCounter(resolved, qam);
     const settings = fields(scenario, [], SCENARIO_KEYS) as Scenario;
     const sent: Float32Array[] = [];
     function* draws(): Generator<StreamItem> {
@@ -192,10 +192,10 @@ export async function measureErrorRates(scenario: Scenario, given: ErrorRateOpti
     }
     for await (const block of emulator.stream(draws())) {
       if (block.updateError) throw block.updateError;
-      tally.add(sent.shift() as Float32Array, receiver.equalize(block), leadIn);
-      options.onProgress?.(tally.symbols);
-      if (tally.bits.errors >= enough && tally.bits.clusters >= LEAST_DRAWS) break;
+      counter.add(sent.shift() as Float32Array, receiver.equalize(block), leadIn);
+      options.onProgress?.(counter.symbols);
+      if (counter.bits.errors >= enough && counter.bits.clusters >= LEAST_DRAWS) break;
     }
-    return tally.result(emulator.backend);
+    return counter.result(emulator.backend);
   });
 }

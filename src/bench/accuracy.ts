@@ -1,6 +1,6 @@
 import type { Scenario } from "../scenario/types.js";
 import { openGrid } from "./grid.js";
-import type { Contestant, Runner } from "./types.js";
+import type { Implementation, Runner } from "./types.js";
 import { randomGrid, shapeOf } from "./workloads.js";
 
 /** Users times symbols in a comparison. */
@@ -15,8 +15,11 @@ async function receiveOnce(opening: Promise<Runner>, tx: Float32Array): Promise<
   }
 }
 
-/** A contestant's signal-to-error ratio against the most exact grid model, on the same fading and without noise. */
-export async function measureSerDb({ open, reallocates }: Contestant, scenario: Scenario): Promise<number | undefined> {
+/** An implementation's signal-to-error ratio against the most exact grid model, on the same fading and without noise. */
+export async function measureSerDb(
+  { open, reallocates }: Implementation,
+  scenario: Scenario,
+): Promise<number | undefined> {
   const quiet = { ...scenario, snrDb: undefined };
   const { users, txFloats, rxFloats, slotSymbols } = shapeOf(scenario);
   const least = reallocates ? slotSymbols + 2 : 4;

@@ -3,16 +3,14 @@ import { Modem } from "../ofdm/modem.js";
 import { resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
 import { createDelayLineBaseline, type DelayLineBaseline } from "./baseline/delay-line.js";
-import type { Runner } from "./types.js";
+import type { BackendChoice, Runner } from "./types.js";
 import { randomGrid } from "./workloads.js";
-
-type Options = { backend: "wasm" | "webgpu"; device?: GPUDevice };
 
 /** Calls in flight, so that a GPU overlaps its copies here as it does in `stream`. */
 const DEPTH = { wasm: 1, webgpu: 3 };
 
 /** An uplink has one FFT for each receive antenna, which is nothing beside the users' delay lines. */
-async function openUplink(scenario: Scenario, options: Options, receiver: Modem): Promise<DelayLineBaseline> {
+async function openUplink(scenario: Scenario, options: BackendChoice, receiver: Modem): Promise<DelayLineBaseline> {
   const filter = await createFilter(scenario, options);
   let nextSymbol = 0;
   return {
@@ -30,7 +28,7 @@ async function openUplink(scenario: Scenario, options: Options, receiver: Modem)
 }
 
 /** The same channel in the time domain, from a ready waveform to the received grid. */
-export async function openDelayLine(scenario: Scenario, options: Options): Promise<Runner> {
+export async function openDelayLine(scenario: Scenario, options: BackendChoice): Promise<Runner> {
   const resolved = resolveScenario(scenario);
   const transmitter = new Modem(resolved, { side: "transmitter" });
   const line =

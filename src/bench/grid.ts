@@ -4,7 +4,7 @@ import type { Scenario } from "../scenario/types.js";
 import type { Runner } from "./types.js";
 import { randomGrid, reallocations, shapeOf } from "./workloads.js";
 
-export interface Feed {
+export interface ItemOptions {
   /** Results go to buffers that come round again. */
   reuse?: boolean;
   /** Every item gives every user other columns. */
@@ -12,9 +12,13 @@ export interface Feed {
 }
 
 /** The emulator through its public `stream`. */
-export async function openGrid(scenario: Scenario, options: EmulatorOptions, feed: Feed = {}): Promise<Runner> {
+export async function openGrid(
+  scenario: Scenario,
+  options: EmulatorOptions,
+  itemOptions: ItemOptions = {},
+): Promise<Runner> {
   const { txFloats, rxFloats, slotSymbols } = shapeOf(scenario);
-  const schedule = feed.reallocate ? reallocations(scenario) : [undefined];
+  const schedule = itemOptions.reallocate ? reallocations(scenario) : [undefined];
   const emulator = await createEmulator(scenario, options);
   let tx: Float32Array = new Float32Array();
   let spare: Float32Array[] = [];
@@ -23,7 +27,7 @@ export async function openGrid(scenario: Scenario, options: EmulatorOptions, fee
 
   function* source(symbols: number, items: number): Generator<StreamItem> {
     for (let i = 0; i < items; i++) {
-      const out = feed.reuse ? (spare.pop() ?? new Float32Array(symbols * rxFloats)) : undefined;
+      const out = itemOptions.reuse ? (spare.pop() ?? new Float32Array(symbols * rxFloats)) : undefined;
       yield { tx, out, scenario: nextScenario() };
     }
   }
@@ -36,7 +40,7 @@ export async function openGrid(scenario: Scenario, options: EmulatorOptions, fee
       for await (const block of emulator.stream(source(symbols, items))) {
         if (block.updateError) throw block.updateError;
         done += block.symbols;
-        if (feed.reuse) spare.push(block.rx);
+        if (itemOptions.reuse) spare.push(block.rx);
       }
       return (1000 * done) / (performance.now() - startMs);
     },

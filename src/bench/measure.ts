@@ -1,6 +1,6 @@
 import { InputError } from "../checks/errors.js";
 import type { Scenario } from "../scenario/types.js";
-import type { BenchmarkRow, Contestant, Runner, Spread } from "./types.js";
+import type { BenchmarkRow, Implementation, MedianAndRange, Runner } from "./types.js";
 import { type Shape, shapeOf, withUsers } from "./workloads.js";
 
 const MAX_ITEM_SYMBOLS = 280;
@@ -15,7 +15,7 @@ export function percentile(values: readonly number[], percent: number): number {
   return values.toSorted((a, b) => a - b)[Math.ceil((percent * values.length) / 100) - 1];
 }
 
-export function spreadOf(values: readonly number[]): Spread {
+export function medianAndRange(values: readonly number[]): MedianAndRange {
   return { median: percentile(values, 50), min: Math.min(...values), max: Math.max(...values) };
 }
 
@@ -98,7 +98,7 @@ export async function searchUsers(
 
 /** The real-time factor of a workload with another number of users; 0 if the emulator's limits refuse so many. */
 export async function factorWith(
-  contestant: Contestant,
+  implementation: Implementation,
   workload: Scenario,
   users: number,
   seconds: number,
@@ -107,7 +107,7 @@ export async function factorWith(
   try {
     const scenario = withUsers(workload, users);
     const shape = shapeOf(scenario);
-    runner = await contestant.open(scenario);
+    runner = await implementation.open(scenario);
     const { symbols, items } = await calibrate(runner, shape, seconds);
     return (await runner.run(symbols, items)) / shape.symbolRateHz;
   } catch (error) {

@@ -1,15 +1,15 @@
 import { findAdapter, requestDevice } from "../backends/webgpu/device.js";
 import { choice, fields, list, number, whole } from "../checks/values.js";
 import { VERSION } from "../generated/version.js";
-import { ownContestants } from "./contestants.js";
-import { type HeatSettings, runHeat } from "./heat.js";
+import { ownImplementations } from "./implementations.js";
+import { measureRows, type RowSettings } from "./rows.js";
 import { targetsOf } from "./targets.js";
 import {
   BACKENDS,
   type BenchmarkOptions,
   type BenchmarkReport,
   type BenchmarkRow,
-  type Contestant,
+  type Implementation,
   WORKLOADS,
 } from "./types.js";
 
@@ -21,10 +21,10 @@ function picked<Name extends string>(value: unknown, key: string, names: readonl
   return [...new Set(list(value, [key], 100).map((name, i) => choice(name, [key, i], names)))];
 }
 
-function heatSettings(
+function rowSettings(
   { secondsPerRow = 2, itemSymbols, onProgress = () => {} }: BenchmarkOptions,
   targetsOnly: boolean,
-): HeatSettings {
+): RowSettings {
   return {
     targetsOnly,
     secondsPerRow: number(secondsPerRow, ["secondsPerRow"], 0.01, 3600),
@@ -37,14 +37,14 @@ const needsGpu = (backend: string): boolean => backend.startsWith("webgpu");
 
 /** `runBenchmark`, with other programs beside ours. */
 export async function runAgainst(
-  peers: readonly Contestant[],
+  peers: readonly Implementation[],
   options: BenchmarkOptions,
   targetsOnly = false,
 ): Promise<BenchmarkReport> {
   fields(options, [], OPTION_KEYS);
   const workloads = picked(options.workloads, "workloads", WORKLOADS);
   let backends: readonly string[] = picked(options.backends, "backends", BACKENDS);
-  const settings = heatSettings(options, targetsOnly);
+  const settings = rowSettings(options, targetsOnly);
   const threads = whole(options.threads ?? 1, ["threads"], 1, 256);
 
   const notes: string[] = [];
@@ -59,11 +59,11 @@ export async function runAgainst(
   }
 
   const device = adapter && (await requestDevice(false));
-  const contestants = [
-    ...ownContestants(threads, device).filter(({ backend }) => backends.includes(backend)),
+  const implementations = [
+    ...ownImplementations(threads, device).filter(({ backend }) => backends.includes(backend)),
     ...peers,
   ];
-  const line = contestants.find(({ backend }) => backend === "webgpu-delay-line");
+  const line = implementations.find(({ backend }) => backend === "webgpu-delay-line");
   const beyondCell = line?.workloads.some((name) => name !== "cell" && workloads.includes(name));
   if (line && beyondCell && adapter?.software && !options.backends) {
     line.workloads = ["cell"];
@@ -72,8 +72,8 @@ export async function runAgainst(
   const rows: BenchmarkRow[] = [];
   try {
     for (const workload of workloads) {
-      const entered = contestants.filter((contestant) => contestant.workloads.includes(workload));
-      if (entered.length > 0) rows.push(...(await runHeat(workload, entered, settings)));
+      const chosen = implementations.filter((implementation) => implementation.workloads.includes(workload));
+      if (chosen.length > 0) rows.push(...(await measureRows(workload, chosen, settings)));
       else notes.push(`${workload} was left out: none of the chosen backends runs it.`);
     }
   } finally {

@@ -1,6 +1,6 @@
 import { memoryBytes } from "../model/memory.js";
 import { resolveScenario } from "../scenario/resolve.js";
-import { spreadOf } from "./measure.js";
+import { medianAndRange } from "./measure.js";
 import type { BenchmarkRow, Target, WorkloadName } from "./types.js";
 import { CELL, withUsers } from "./workloads.js";
 
@@ -43,7 +43,7 @@ export function targetsOf(rows: readonly BenchmarkRow[]): Target[] {
   const targets = RATIOS.flatMap(([measure, workload, topKey, bottomKey, bound]): Target[] => {
     const [top, bottom] = [topKey, bottomKey].map((key) => rows.find((row) => isRow(row, workload, key)));
     if (!top || !bottom) return [];
-    const { median, min, max } = spreadOf(top.rounds.map((rate, round) => rate / bottom.rounds[round]));
+    const { median, min, max } = medianAndRange(top.rounds.map((rate, round) => rate / bottom.rounds[round]));
     return [{ ...target(measure, median, bound), range: [min, max] }];
   });
   if (rows.some((row) => row.workload === "users")) {

@@ -22,7 +22,7 @@ export interface BenchmarkOptions {
   onProgress?: (step: string) => void;
 }
 
-export interface Spread {
+export interface MedianAndRange {
   median: number;
   min: number;
   max: number;
@@ -37,7 +37,7 @@ export interface BenchmarkRow {
   users: number;
   /** Absent in the time domain, which drops nothing. */
   band?: Band;
-  symbolsPerSecond: Spread;
+  symbolsPerSecond: MedianAndRange;
   /** Symbols per second in each round. The rows of one workload take turns, round by round. */
   rounds: number[];
   realTimeFactor: number;
@@ -72,6 +72,12 @@ export interface BenchmarkReport {
   notes: string[];
 }
 
+/** Where one of our own implementations runs. */
+export interface BackendChoice {
+  backend: "wasm" | "webgpu";
+  device?: GPUDevice;
+}
+
 /** One implementation, set up for one scenario. */
 export interface Runner {
   /** Runs `items` pieces of `symbols` each, and gives symbols per second. */
@@ -83,7 +89,8 @@ export interface Runner {
   close(): void;
 }
 
-export interface Contestant {
+/** One way to compute the channel: a backend with its variant, a delay line, or another program. */
+export interface Implementation {
   backend: string;
   label: string;
   domain: "grid" | "time";
@@ -93,4 +100,11 @@ export interface Contestant {
   /** Every item gives every user other columns. */
   reallocates?: boolean;
   open(scenario: Scenario): Promise<Runner>;
+}
+
+/** The peak resident memory of one run from file to file. */
+export interface MemoryRun {
+  users: number;
+  symbols: number;
+  peakMegabytes: number;
 }

@@ -30,12 +30,12 @@ export function withUsers(scenario: Scenario, users: number): Scenario {
   const [group] = scenario.users;
   if (group.allocation === "all") return { ...scenario, users: [{ ...group, count: users }] };
   const { widths } = resolveScenario(scenario);
-  const layers = Array.from({ length: Math.ceil(users / widths.length) }, (_, layer) => ({
+  const groups = Array.from({ length: Math.ceil(users / widths.length) }, (_, index) => ({
     ...group,
-    count: Math.min(widths.length, users - layer * widths.length),
+    count: Math.min(widths.length, users - index * widths.length),
     allocation: { start: 0, width: widths[0] },
   }));
-  return { ...scenario, users: layers };
+  return { ...scenario, users: groups };
 }
 
 /** A group for each user, as a base station that places them one by one would write it. */

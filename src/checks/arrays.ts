@@ -1,7 +1,7 @@
 import { InputError, show } from "./errors.js";
 import { LIMITS } from "./limits.js";
 
-/** Every input value passes here, so the loop has no branch. NaN spreads to the sum. */
+/** Every input value passes here, so the loop has no branch. One NaN makes the sum NaN. */
 function sumOfMagnitudes(values: Float32Array): number {
   let sum = 0;
   let i = 0;
@@ -10,6 +10,11 @@ function sumOfMagnitudes(values: Float32Array): number {
   }
   for (; i < values.length; i++) sum += Math.abs(values[i]);
   return sum;
+}
+
+/** The index of the first value that is NaN or larger in magnitude than `limit`, or -1. */
+export function firstBeyond(values: Float32Array, limit: number): number {
+  return sumOfMagnitudes(values) <= limit ? -1 : values.findIndex((value) => !(Math.abs(value) <= limit));
 }
 
 export function checkFloats(values: unknown, name: string): asserts values is Float32Array {
@@ -27,8 +32,7 @@ export function describeAxes(first: string, axes: Axes): string {
 
 /** Refuses NaN, infinities and values that would overflow, naming where. `firstRow` is the number of row 0. */
 export function checkFinite(values: Float32Array, name: string, rowName: string, firstRow: number, axes: Axes): void {
-  if (sumOfMagnitudes(values) <= LIMITS.magnitude) return;
-  const at = values.findIndex((value) => !(Math.abs(value) <= Math.fround(LIMITS.magnitude)));
+  const at = firstBeyond(values, Math.fround(LIMITS.magnitude));
   if (at < 0) return;
   let rest = Math.floor(at / 2);
   const place: string[] = [];
@@ -48,6 +52,26 @@ export function countRows(values: Float32Array, name: string, rowName: string, a
   throw new InputError(
     `${name} has ${values.length} floats, which is not a whole number of ${rowName}s. Its shape is ${describeAxes(rowName, axes)}, complex: ${rowFloats} floats for each ${rowName}.`,
   );
+}
+
+/**
+ * The number of rows of `rowFloats` in a caller's array, which `row` describes. It is for code that works in float64,
+ * where no finite float32 overflows, so it sets no limit on magnitude.
+ */
+export function countFiniteRows(name: string, values: unknown, rowFloats: number, row: string): number {
+  checkFloats(values, name);
+  if (values.length % rowFloats !== 0) {
+    throw new InputError(`${name} has ${values.length} floats. Pass a multiple of ${rowFloats}, which is ${row}.`);
+  }
+  const at = firstBeyond(values, Number.MAX_VALUE);
+  if (at >= 0) throw new InputError(`${name}[${at}] is ${values[at]}. Use finite values.`);
+  return values.length / rowFloats;
+}
+
+/** `countFiniteRows` for symbols, each of the given shape. */
+export function countSymbols(name: string, values: unknown, shape: readonly number[]): number {
+  const floats = shape.reduce((product, length) => product * length, 2);
+  return countFiniteRows(name, values, floats, `one symbol of [${shape.join(", ")}] complex values`);
 }
 
 export function overlap(a: Float32Array, b: Float32Array): boolean {

@@ -5,13 +5,13 @@ import { openSink } from "../io/sink.js";
 import { formatShape } from "../io/values.js";
 import type { Modem, Side } from "../ofdm/modem.js";
 import { type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
-import { rowsPerBatch } from "./buffers.js";
-import { type FileOptions, formatsOf, withInputs } from "./file-options.js";
-import type { GridSource } from "./grid-input.js";
+import { type FileOptions, formatsOf, withInputs } from "./inputs/files.js";
+import type { GridSource } from "./inputs/grid.js";
+import { type WaveformOptions, waveformFloats } from "./inputs/waveform.js";
+import { rowsPerBatch } from "./memory.js";
 import { counted, Progress, warn } from "./messages.js";
 import type { SharedOptions } from "./options.js";
 import { printResult, provenanceOf, warnIfShort } from "./summary.js";
-import { type WaveformOptions, waveformFloats } from "./waveform-input.js";
 
 export interface ConvertOptions extends FileOptions, WaveformOptions, SharedOptions {
   input: string;

@@ -1,3 +1,5 @@
+import { formatCount } from "../plot/text.js";
+
 const isTerminal = process.stderr.isTTY === true;
 const ERASE_LINE = isTerminal ? "\r\x1b[K" : "";
 
@@ -10,21 +12,9 @@ export function warn(message: string): void {
   note(`warning: ${message}`);
 }
 
-export function formatCount(count: number): string {
-  return Math.round(count).toLocaleString("en-US");
-}
-
 /** `1 channel`, `1,200 channels`. */
 export function counted(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
-
-/** Columns padded to their widest cell. Columns of text go left, and the others right. */
-export function formatTable(rows: readonly (readonly string[])[], textColumns: readonly number[] = []): string {
-  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
-  const pad = (cell: string, column: number): string =>
-    textColumns.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
-  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
 }
 
 /** Progress on stderr: one rewritten line on a terminal, and a line now and then in a log. Short runs show none. */

@@ -3,7 +3,7 @@ import { requestDevice } from "../backends/webgpu/device.js";
 import type { EmulatorOptions } from "../emulator/types.js";
 import { Supervisor } from "../runtime/supervisor.js";
 
-export interface Platform {
+export interface SharedBackend {
   /** What the options come to here. */
   readonly backend: BackendName;
   readonly adapter: AdapterSummary | undefined;
@@ -12,7 +12,10 @@ export interface Platform {
 }
 
 /** For a command that makes many emulators: on `webgpu` they share a device, so that each shader compiles once. */
-export async function withOneDevice<T>(options: EmulatorOptions, job: (platform: Platform) => Promise<T>): Promise<T> {
+export async function withOneDevice<T>(
+  options: EmulatorOptions,
+  job: (sharedBackend: SharedBackend) => Promise<T>,
+): Promise<T> {
   const probe = await Supervisor.start(options);
   const { name: backend, adapter } = probe.current;
   probe.destroy();

@@ -1,9 +1,10 @@
 import type { AdapterSummary, BackendName } from "../backends/types.js";
 import type { Provenance } from "../io/formats/sigmf-meta.js";
+import { formatCount } from "../plot/text.js";
 import type { Scenario } from "../scenario/types.js";
-import { formatCount, warn } from "./messages.js";
+import { warn } from "./messages.js";
 
-export interface Engine {
+export interface BackendInUse {
   readonly backend: BackendName;
   readonly adapter: AdapterSummary | undefined;
 }
@@ -30,7 +31,11 @@ export interface Speed {
 }
 
 /** What `run` and `filter` say at the end, as text and for JSON. */
-export function summarise({ backend, adapter }: Engine, seed: number, { count, unit, airSeconds, seconds }: Speed) {
+export function summarise(
+  { backend, adapter }: BackendInUse,
+  seed: number,
+  { count, unit, airSeconds, seconds }: Speed,
+) {
   const realTimeFactor = airSeconds / seconds;
   return {
     lines: [

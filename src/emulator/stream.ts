@@ -2,6 +2,7 @@ import { checkFloats, overlap } from "../checks/arrays.js";
 import { InputError, show } from "../checks/errors.js";
 import { checkOptions } from "../checks/options.js";
 import { isRecord } from "../checks/values.js";
+import { BufferPool } from "../runtime/buffer-pool.js";
 import type { Pacer } from "../runtime/pacer.js";
 import { pipeline } from "../runtime/pipeline.js";
 import type { Block, Emulator, StreamItem, StreamSource } from "./types.js";
@@ -14,22 +15,6 @@ export interface StreamHost extends Pick<Emulator, "layout" | "nextSymbol" | "up
   submit(tx: Float32Array, options: StreamItem): Promise<Block>;
   airMs(firstSymbol: number, symbols: number): number;
   warn(message: string): void;
-}
-
-/** Lends arrays, so that a steady stream allocates none. */
-class ArrayPool {
-  private readonly free: ArrayBuffer[] = [];
-
-  take(floats: number): Float32Array<ArrayBuffer> {
-    const index = this.free.findIndex((buffer) => buffer.byteLength >= 4 * floats);
-    // Drop a short one when none fits, so that the pool stays as small as the read-ahead.
-    const [buffer] = this.free.splice(index, 1);
-    return index < 0 ? new Float32Array(floats) : new Float32Array(buffer, 0, floats);
-  }
-
-  give(array: Float32Array<ArrayBuffer>): void {
-    this.free.push(array.buffer);
-  }
 }
 
 function asItem(item: Float32Array | StreamItem): StreamItem {
@@ -48,7 +33,7 @@ export async function* streamBlocks(
   if (ArrayBuffer.isView(source) || !(Symbol.iterator in Object(source) || Symbol.asyncIterator in Object(source))) {
     throw new InputError(`The stream's source is ${show(source)}. Pass an iterable of Float32Array, such as [tx].`);
   }
-  const pool = new ArrayPool();
+  const pool = new BufferPool<ArrayBuffer>();
   /** The `out` of each block from submission until the consumer is done with it. */
   const claimed: (Float32Array | undefined)[] = [];
 
@@ -68,8 +53,15 @@ export async function* streamBlocks(
   const submit = (next: Float32Array | StreamItem): Promise<() => Block> => {
     const item = asItem(next);
     const updateError = update(item);
-    const lent: Float32Array<ArrayBuffer>[] = [];
-    const borrow = (floats: number): Float32Array => lent[lent.push(pool.take(floats)) - 1];
+    const lent: ArrayBuffer[] = [];
+    const borrow = (floats: number): Float32Array => {
+      const buffer = pool.take(
+        () => new ArrayBuffer(4 * floats),
+        (free) => free.byteLength >= 4 * floats,
+      );
+      lent.push(buffer);
+      return new Float32Array(buffer, 0, floats);
+    };
     // Reading ahead lets the source run again, and it may refill its arrays.
     const keep = <Values extends Float32Array | undefined>(values: Values): Values => {
       if (host.depth === 1 || !(values instanceof Float32Array)) return values;
@@ -95,7 +87,7 @@ export async function* streamBlocks(
         block.rx = out.length === block.rx.length ? out : out.subarray(0, block.rx.length);
       }
       if (updateError) block.updateError = updateError;
-      for (const array of lent) pool.give(array);
+      for (const buffer of lent) pool.give(buffer);
       pacer.deliver(symbols, airMs, deadlineMs);
       return block;
     });

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { firstBeyond } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { placed } from "../scenario/text.js";
@@ -120,9 +121,8 @@ export class Input {
   }
 
   private checkFinite(values: Float32Array): void {
-    let bad = 0;
-    while (bad < values.length && Math.abs(values[bad]) <= LIMITS.magnitude) bad++;
-    if (bad === values.length) return;
+    const bad = firstBeyond(values, LIMITS.magnitude);
+    if (bad < 0) return;
     const { shape, sigmf } = this.contents;
     let rest = this.position + Math.floor(bad / 2);
     let place = `sample ${Math.floor(rest / (sigmf?.channels ?? 1))}`;

@@ -1,3 +1,4 @@
+import { countFiniteRows, countSymbols } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { choice, fields, whole } from "../checks/values.js";
@@ -6,7 +7,6 @@ import { columnFrequency, prefixSamples, symbolStartSample, toneTurns } from "..
 import type { Carrier } from "../scenario/carrier.js";
 import { type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
-import { countRows, countSymbols } from "./arrays.js";
 
 export type Side = "transmitter" | "receiver";
 
@@ -23,22 +23,27 @@ export interface ModemOptions {
 }
 
 /** One channel of the waveform: where its values lie in a symbol of the grid, and which columns they fill. */
-interface Lane {
+interface ChannelColumns {
   readonly offset: number;
   readonly start: number;
   readonly width: number;
 }
 
-function lanesOf(antennas: number, columns: number, starts: readonly number[], widths: readonly number[]): Lane[] {
-  const lanes: Lane[] = [];
+function channelColumnsOf(
+  antennas: number,
+  columns: number,
+  starts: readonly number[],
+  widths: readonly number[],
+): ChannelColumns[] {
+  const channelColumns: ChannelColumns[] = [];
   let packed = 0;
   for (const [user, width] of widths.entries()) {
     for (let antenna = 0; antenna < antennas; antenna++) {
-      lanes.push({ offset: antenna * columns + packed, start: starts[user], width });
+      channelColumns.push({ offset: antenna * columns + packed, start: starts[user], width });
     }
     packed += width;
   }
-  return lanes;
+  return channelColumns;
 }
 
 /** A column's FFT bin. With `between`, the half spacing is left out. */
@@ -57,7 +62,7 @@ export class Modem {
   readonly columns: number;
   /** `Float32Array` entries in one symbol of the grid. */
   readonly gridFloats: number;
-  private readonly lanes: readonly Lane[];
+  private readonly channelColumns: readonly ChannelColumns[];
   private readonly bins: Int32Array;
   private readonly fft: Fft;
   private readonly work: Float64Array;
@@ -71,10 +76,10 @@ export class Modem {
     this.carrier = carrier;
     this.antennas = whole(channels ?? (transmits ? txAntennas : rxAntennas), ["channels"], 1, LIMITS.users);
     this.columns = perUser ? resolved.packedColumns : carrier.subcarriers;
-    this.lanes = perUser
-      ? lanesOf(this.antennas, this.columns, resolved.starts, resolved.widths)
-      : lanesOf(this.antennas, this.columns, [0], [this.columns]);
-    this.channels = this.lanes.length;
+    this.channelColumns = perUser
+      ? channelColumnsOf(this.antennas, this.columns, resolved.starts, resolved.widths)
+      : channelColumnsOf(this.antennas, this.columns, [0], [this.columns]);
+    this.channels = this.channelColumns.length;
     this.gridFloats = 2 * this.antennas * this.columns;
     this.bins = columnBins(carrier);
     this.fft = new Fft(carrier.fftSize);
@@ -102,11 +107,11 @@ export class Modem {
     const waveform = allocate(step * this.samplesIn(firstSymbol, symbols), "waveform");
     // Half a spacing turns the phase by pi over the window, so the prefix is the negated tail.
     const prefixSign = halfShift ? -1 : 1;
-    this.eachWindow(firstSymbol, symbols, (lane, gridAt, windowAt, prefix, re, im) => {
+    this.eachWindow(firstSymbol, symbols, (own, gridAt, windowAt, prefix, re, im) => {
       // The inverse FFT is the forward one between two conjugations.
       work.fill(0);
-      for (let i = 0, at = gridAt; i < lane.width; i++, at += 2) {
-        storeProduct(work, 2 * bins[lane.start + i], grid[at], -grid[at + 1], re, im);
+      for (let i = 0, at = gridAt; i < own.width; i++, at += 2) {
+        storeProduct(work, 2 * bins[own.start + i], grid[at], -grid[at + 1], re, im);
       }
       this.fft.forward(work);
       if (halfShift) multiply(work, work, halfShift);
@@ -120,7 +125,7 @@ export class Modem {
 
   demodulate(waveform: Float32Array, firstSymbol: number): Float32Array {
     const { work, bins, halfShift, channels } = this;
-    const samples = countRows("waveform", waveform, 2 * channels, `one complex sample of ${channels} channel(s)`);
+    const samples = countFiniteRows("waveform", waveform, 2 * channels, `one complex sample of ${channels} channel(s)`);
     const symbols = this.symbolsIn(firstSymbol, samples);
     const used = this.samplesIn(firstSymbol, symbols);
     if (used < samples) {
@@ -129,15 +134,15 @@ export class Modem {
       );
     }
     const grid = allocate(symbols * this.gridFloats, "grid");
-    this.eachWindow(firstSymbol, symbols, (lane, gridAt, windowAt, _prefix, re, im) => {
+    this.eachWindow(firstSymbol, symbols, (own, gridAt, windowAt, _prefix, re, im) => {
       for (let i = 0, at = windowAt; i < work.length; i += 2, at += 2 * channels) {
         work[i] = waveform[at];
         work[i + 1] = waveform[at + 1];
       }
       if (halfShift) multiply(work, work, halfShift);
       this.fft.forward(work);
-      for (let i = 0; i < lane.width; i++) {
-        const bin = 2 * bins[lane.start + i];
+      for (let i = 0; i < own.width; i++) {
+        const bin = 2 * bins[own.start + i];
         storeProduct(grid, gridAt + 2 * i, work[bin], work[bin + 1], re, im);
       }
     });
@@ -151,7 +156,7 @@ export class Modem {
   private eachWindow(
     firstSymbol: number,
     symbols: number,
-    visit: (lane: Lane, gridAt: number, windowAt: number, prefix: number, re: number, im: number) => void,
+    visit: (own: ChannelColumns, gridAt: number, windowAt: number, prefix: number, re: number, im: number) => void,
   ): void {
     const { carrier } = this;
     const frequencyHz = carrier.phaseCompensation ? (carrier.frequencyHz ?? 0) : 0;
@@ -161,10 +166,10 @@ export class Modem {
       const prefix = prefixSamples(carrier, firstSymbol + symbol);
       const windowSample = symbolStartSample(carrier, firstSymbol + symbol) + prefix;
       const angle = 2 * Math.PI * toneTurns(frequencyHz, carrier.sampleRateHz, windowSample);
-      for (const [channel, lane] of this.lanes.entries()) {
-        const gridAt = symbol * this.gridFloats + 2 * lane.offset;
+      for (const [channel, own] of this.channelColumns.entries()) {
+        const gridAt = symbol * this.gridFloats + 2 * own.offset;
         const windowAt = 2 * ((windowSample - origin) * this.channels + channel);
-        visit(lane, gridAt, windowAt, prefix, scale * Math.cos(angle), scale * Math.sin(angle));
+        visit(own, gridAt, windowAt, prefix, scale * Math.cos(angle), scale * Math.sin(angle));
       }
     }
   }

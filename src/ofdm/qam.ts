@@ -1,5 +1,5 @@
+import { countFiniteRows } from "../checks/arrays.js";
 import { InputError, show } from "../checks/errors.js";
-import { countRows } from "./arrays.js";
 
 export const QAM_ORDERS = [4, 16, 64, 256, 1024] as const;
 export type QamOrder = (typeof QAM_ORDERS)[number];
@@ -97,7 +97,7 @@ export function qamMap(bits: ArrayLike<number>, order: QamOrder): Float32Array {
 /** The bits of the nearest 3GPP QAM points, one to an entry. */
 export function qamDemap(points: Float32Array, order: QamOrder): Uint8Array {
   const qam = new Qam(order);
-  const bits = new Uint8Array(countRows("points", points, 2, "one complex value") * 2 * qam.axisBits);
+  const bits = new Uint8Array(countFiniteRows("points", points, 2, "one complex value") * 2 * qam.axisBits);
   for (let float = 0; float < points.length; float++) {
     const label = qam.decide(points[float]);
     for (let i = 0; i < qam.axisBits; i++) bits[qam.bitIndex(float, i)] = (label >> (qam.axisBits - 1 - i)) & 1;

@@ -13,16 +13,11 @@ const BROWSER_FOLDERS = [
 ];
 const RTLD_LAZY_NODELETE = 0x1001;
 
-/** Writes out the plain files of a tar archive that has no folders. */
-function untar(fs: Fs, archive: Buffer, folder: string): void {
-  const field = (at: number, length: number): string =>
-    archive.toString("latin1", at, at + length).replace(/\0.*/s, "");
-  for (let at = 0; at < archive.length && archive[at] !== 0; ) {
-    const bytes = Number.parseInt(field(at + 124, 12), 8);
-    const name = field(at, 100);
-    if (/^\w[\w.]*$/.test(name)) fs.writeFileSync(`${folder}/${name}`, archive.subarray(at + 512, at + 512 + bytes));
-    at += 512 + Math.ceil(bytes / 512) * 512;
-  }
+/** Writes out the files at the top level of a tar archive. */
+async function untar(archive: Buffer, folder: string): Promise<void> {
+  const { UnpackSync } = await importInNode<typeof import("tar")>("tar");
+  const filter = (name: string): boolean => /^\w[\w.]*$/.test(name);
+  new UnpackSync({ cwd: folder, filter, strict: true, preserveOwner: false }).end(archive);
 }
 
 /** Unpacks the driver from `@sparticuz/chromium`, if that is installed, into a cache that later runs find. */
@@ -46,7 +41,7 @@ async function unpackedDriver(fs: Fs): Promise<string | undefined> {
       fs.mkdirSync(path.dirname(folder), { recursive: true });
       const staging = fs.mkdtempSync(`${folder}-`);
       try {
-        untar(fs, zlib.brotliDecompressSync(fs.readFileSync(archive)), staging);
+        await untar(zlib.brotliDecompressSync(fs.readFileSync(archive)), staging);
         fs.renameSync(staging, folder);
       } finally {
         fs.rmSync(staging, { recursive: true, force: true });

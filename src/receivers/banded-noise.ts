@@ -55,7 +55,10 @@ export class OutOfBandNoise {
     for (let i = 0; i < shape.length; i++) covariance[i] += weight * shape[i];
   }
 
-  /** The autocorrelation of a kernel's tail: E[d] for leakage, or E[d] (1 - w^(d e)) / N for a tap e samples late. */
+  /**
+   * The autocorrelation of the coupling beyond the band: the envelope E[d] for leakage, or E[d] (1 - w^(d e)) / N for
+   * a tap e samples late.
+   */
   private shapeOf(source: number | "leakage"): Float64Array {
     const { carrier, band: channelBand, residual } = this.channel;
     const { fftSize } = carrier;

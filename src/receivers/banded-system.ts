@@ -15,7 +15,7 @@ export interface Belief {
 export const UNKNOWN: Belief = { re: 0, im: 0, variance: 1 };
 /** A variance below this counts as certainty, which saves the value's share of the work. */
 const CERTAIN = 1e-7;
-/** Decisions assume this many times the computed error. Real errors have heavy tails, and a confident wrong one spreads. */
+/** Decisions assume this many times the computed error. Real errors have heavy tails, and a confident wrong one propagates. */
 const CAUTION = 2;
 
 /** One transmitted value. Its coefficients cover the rows from `firstRow` on. */

@@ -1,8 +1,8 @@
+import { countSymbols } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { fields, number, whole } from "../checks/values.js";
 import { type Layout, layoutOf } from "../model/layout.js";
-import { countSymbols } from "../ofdm/arrays.js";
 import { Qam, type QamOrder } from "../ofdm/qam.js";
 import type { Group } from "../scenario/group.js";
 import { type GridChannel, NO_BAND, noiseVariance, resolveBand, resolveScenario } from "../scenario/resolve.js";
@@ -80,8 +80,8 @@ class Receiver implements BandedReceiver {
   private readonly shape: BandShape;
   private readonly link: LinkVectors;
   private readonly noise: OutOfBandNoise;
-  /** Those who are detected together: each downlink user alone, or the whole uplink. */
-  private readonly parties: User[][];
+  /** Sets of users who are detected jointly: each downlink user alone, or the whole uplink. */
+  private readonly jointUsers: User[][];
   /** The last symbol's decisions, by packed column. */
   private readonly last: Belief[];
   private nextSymbol = 0;
@@ -110,7 +110,7 @@ class Receiver implements BandedReceiver {
         packed += widths[index];
         return { index, group, start: starts[index], width: widths[index], packed: packed - widths[index] };
       });
-    this.parties = channel.direction === "uplink" ? [users] : users.map((user) => [user]);
+    this.jointUsers = channel.direction === "uplink" ? [users] : users.map((user) => [user]);
     this.last = new Array<Belief>(packed).fill(SILENCE);
   }
 
@@ -125,18 +125,18 @@ class Receiver implements BandedReceiver {
     if (firstSymbol !== this.nextSymbol) this.last.fill(firstSymbol === 0 ? SILENCE : UNKNOWN);
     this.nextSymbol = firstSymbol + symbols;
     const estimates = new Float32Array(2 * symbols * layout.packedColumns);
-    for (const party of this.parties) this.detectParty(party, { ...block, firstSymbol }, estimates);
+    for (const users of this.jointUsers) this.detectJointly(users, { ...block, firstSymbol }, estimates);
     return estimates;
   }
 
-  /** The system of a party, and each member's unknowns. */
-  private systemOf(party: readonly User[]): [BandedSystem, Unknown[][]] {
+  /** The system of users who are detected jointly, and each one's unknowns. */
+  private systemOf(users: readonly User[]): [BandedSystem, Unknown[][]] {
     const { shape, last } = this;
-    const own = party.flatMap(columnsOf);
+    const own = users.flatMap(columnsOf);
     const uplink = this.channel.direction === "uplink";
     // An uplink user spills past its columns. A downlink user hears its neighbours in its own.
     const system = new BandedSystem(shape, uplink ? shape.reach(own) : own);
-    const unknowns = party.map((user) =>
+    const unknowns = users.map((user) =>
       (uplink ? columnsOf(user) : shape.reach(own)).map((column) => {
         const wanted = column >= user.start && column < user.start + user.width;
         return system.addUnknown(column, wanted, wanted ? last[user.packed + column - user.start] : UNKNOWN);
@@ -145,30 +145,36 @@ class Receiver implements BandedReceiver {
     return [system, unknowns];
   }
 
-  private detectParty(
-    party: readonly User[],
+  private detectJointly(
+    users: readonly User[],
     block: GainBlock & { rx: Float32Array; firstSymbol: number },
     estimates: Float32Array,
   ): void {
     const { layout, link, noise } = this;
     const { signalPower, direction, carrier } = this.channel;
     const amplitude = Math.sqrt(signalPower);
-    const [system, unknowns] = this.systemOf(party);
-    const [first] = party;
+    const [system, unknowns] = this.systemOf(users);
+    const [first] = users;
     const variance = (this.noiseVariance ?? noiseVariance(first.group.snrDb, signalPower)) / signalPower;
-    const spread = Math.min(layout.packedColumns, carrier.subcarriers);
+    const occupiedColumns = Math.min(layout.packedColumns, carrier.subcarriers);
     const received = new Float32Array(2 * carrier.subcarriers);
     for (let row = 0; row < block.rx.length / layout.rxFloats; row++) {
       const symbol = block.firstSymbol + row;
       noise.reset(variance);
       let strongest = 0;
-      for (const [member, { index, group, width }] of party.entries()) {
+      for (const [position, { index, group, width }] of users.entries()) {
         const at = row * layout.gainFloats + 2 * index * layout.taps;
         const gains = (block.gains as Float32Array).subarray(at, at + 2 * layout.taps);
         const slopes = block.gainSlopes?.subarray(at);
         link.update(symbol, group.profile.delaysSamples, gains, slopes);
-        for (const unknown of unknowns[member]) system.setCoefficients(unknown, link);
-        noise.add(symbol, group.profile.delaysSamples, direction === "uplink" ? width / spread : 1, gains, slopes);
+        for (const unknown of unknowns[position]) system.setCoefficients(unknown, link);
+        noise.add(
+          symbol,
+          group.profile.delaysSamples,
+          direction === "uplink" ? width / occupiedColumns : 1,
+          gains,
+          slopes,
+        );
         strongest = Math.max(
           strongest,
           gains.reduce((sum, part) => sum + part ** 2, 0),
@@ -179,13 +185,13 @@ class Receiver implements BandedReceiver {
       if (direction === "uplink") received.set(rx);
       else received.set(rx.subarray(2 * first.packed, 2 * (first.packed + first.width)), 2 * first.start);
       system.detect(received, 1 / amplitude, noise.covariance, this.qam, this.passes);
-      this.record(party, unknowns, estimates.subarray(2 * row * layout.packedColumns), amplitude);
+      this.record(users, unknowns, estimates.subarray(2 * row * layout.packedColumns), amplitude);
     }
   }
 
-  private record(party: readonly User[], unknowns: Unknown[][], estimates: Float32Array, amplitude: number): void {
-    for (const [member, user] of party.entries()) {
-      for (const { wanted, column, estimate, before } of unknowns[member]) {
+  private record(users: readonly User[], unknowns: Unknown[][], estimates: Float32Array, amplitude: number): void {
+    for (const [position, user] of users.entries()) {
+      for (const { wanted, column, estimate, before } of unknowns[position]) {
         if (!wanted) continue;
         const packed = user.packed + column - user.start;
         estimates[2 * packed] = amplitude * estimate.re;

@@ -1,8 +1,8 @@
+import { countSymbols } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { choice, fields, number } from "../checks/values.js";
 import { HermitianBand } from "../dsp/cholesky.js";
 import { type Layout, layoutOf } from "../model/layout.js";
-import { countSymbols } from "../ofdm/arrays.js";
 import { noiseVariance, type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
 

@@ -1,8 +1,8 @@
+import { countSymbols } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { fields, whole } from "../checks/values.js";
 import { type Layout, layoutOf } from "../model/layout.js";
-import { countSymbols } from "../ofdm/arrays.js";
 import { columnBins } from "../ofdm/modem.js";
 import type { Carrier } from "../scenario/carrier.js";
 import { NO_BAND, resolveBand, resolveScenario } from "../scenario/resolve.js";

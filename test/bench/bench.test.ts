@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { measureSerDb } from "../../src/bench/accuracy.js";
-import { ownContestants } from "../../src/bench/contestants.js";
+import { ownImplementations } from "../../src/bench/implementations.js";
 import { calibrate, percentile, searchUsers } from "../../src/bench/measure.js";
 import { targetsOf } from "../../src/bench/targets.js";
 import type { BenchmarkRow } from "../../src/bench/types.js";
@@ -54,7 +54,7 @@ describe("the measuring", () => {
 
   it("has a row for each side of every target", () => {
     const native = { label: "native", workloads: ["cell", "wide"] as const };
-    const rows = [...ownContestants(1), native].flatMap(({ label, workloads }) =>
+    const rows = [...ownImplementations(1), native].flatMap(({ label, workloads }) =>
       workloads.flatMap((workload) =>
         scenariosOf(workload).map((scenario) => ({ workload, label, users: shapeOf(scenario).users, rounds: [1] })),
       ),
@@ -92,7 +92,7 @@ describe("runBenchmark", () => {
   });
 
   it("compares a reallocating row with the same schedule, and the uplink's delay line with the grid", async () => {
-    const named = (label: string) => ownContestants(1).find((contestant) => contestant.label === label);
+    const named = (label: string) => ownImplementations(1).find((implementation) => implementation.label === label);
     const [cell] = scenariosOf("slots");
     // Band 16 has 34 dB, from few channels here. A slot on the wrong columns would leave under 10.
     expect(Math.abs((await measureSerDb(named("wasm, reallocating"), cell)) - 34)).toBeLessThan(3);
@@ -100,7 +100,7 @@ describe("runBenchmark", () => {
   });
 
   it("runs the same channel through the GPU's delay line", async () => {
-    const line = ownContestants(1).find(({ label }) => label === "webgpu-delay-line");
+    const line = ownImplementations(1).find(({ label }) => label === "webgpu-delay-line");
     const small = { ...CELL, carrier: "lte-1.4", users: [{ ...CELL.users[0], count: 6 }] };
     // Without its late taps' interference it would have 19 dB.
     expect(await measureSerDb(line, small)).toBeGreaterThan(40);

@@ -6,7 +6,7 @@ import { advances, running, text, untilText, usePage } from "../support/page.js"
 const open = usePage();
 
 const hideGpu = (page: Page) =>
-  page.route(/(engine|bench)-.*\.js$/, async (route) => {
+  page.route(/(emulation|bench)-.*\.js$/, async (route) => {
     const response = await route.fetch();
     await route.fulfill({ response, body: `delete WorkerNavigator.prototype.gpu;\n${await response.text()}` });
   });
@@ -25,8 +25,8 @@ describe("the page's backends", () => {
   it("keeps its shaders through a change of prefix, and goes on when the device is lost", async () => {
     const page = await open("?backend=wasm&threads=2");
     await advances(page);
-    const engine = page.workers().find((worker) => worker.url().includes("engine-"));
-    await engine.evaluate(() => {
+    const emulation = page.workers().find((worker) => worker.url().includes("emulation-"));
+    await emulation.evaluate(() => {
       const compile = GPUDevice.prototype.createComputePipelineAsync;
       self.compiledOn = [];
       GPUDevice.prototype.createComputePipelineAsync = function (descriptor) {
@@ -34,7 +34,7 @@ describe("the page's backends", () => {
         return compile.call(this, descriptor);
       };
     });
-    const devices = () => engine.evaluate(() => new Set(self.compiledOn).size);
+    const devices = () => emulation.evaluate(() => new Set(self.compiledOn).size);
     const setPrefix = async (samples: number) => {
       await page.locator("#set-cp").fill(String(samples));
       await expect.poll(async () => (await running(page)).carrier.cyclicPrefix, PATIENCE).toBe(samples);
@@ -47,7 +47,7 @@ describe("the page's backends", () => {
     await setPrefix(10);
     expect(await devices()).toBe(1);
 
-    await engine.evaluate(() => self.compiledOn[0].destroy());
+    await emulation.evaluate(() => self.compiledOn[0].destroy());
     await untilText(page, "fallback").toContain("was lost");
     await advances(page);
     expect([await devices(), await text(page, "backend"), await text(page, "error")]).toEqual([2, "webgpu", ""]);

@@ -1,27 +1,27 @@
 // The worker that turns a block of the live stream into a frame, so that measuring never makes the stream late.
 import { type Frame, type FromAnalysis, messageOf, type Sample } from "../messages";
+import { BandSweep } from "./band-sweep";
 import { withBand } from "./cell";
-import { Ladder } from "./ladder";
 import { LinkViews } from "./link";
-import { Probe, replayOf } from "./probe";
 import { Scatter, sinrByUser } from "./quality";
+import { Replayer, replayOf } from "./replay";
 import { poster } from "./scope";
 
 const post = poster<FromAnalysis>();
-const probes = { ideal: new Probe(), link: new Probe(), ladder: new Probe() };
-let ladder = new Ladder(probes.ladder);
-const forUser = () => ({ actual: new Scatter(), ideal: new Scatter(), link: new LinkViews(probes.link) });
+const replayers = { ideal: new Replayer(), link: new Replayer(), bandSweep: new Replayer() };
+let bandSweep = new BandSweep(replayers.bandSweep);
+const forUser = () => ({ actual: new Scatter(), ideal: new Scatter(), link: new LinkViews(replayers.link) });
 let picked = forUser();
 let last = { revision: -1, user: -1 };
 
 async function analyse(sample: Sample): Promise<Frame> {
   const { revision, user, cell, tx, block } = sample;
-  if (revision !== last.revision) ladder = new Ladder(probes.ladder);
+  if (revision !== last.revision) bandSweep = new BandSweep(replayers.bandSweep);
   if (revision !== last.revision || user !== last.user) picked = forUser();
   last = { revision, user };
 
   const plain = withBand(replayOf(cell), "none");
-  const ideal = await probes.ideal.process(plain, tx, { gains: block.gains, wantCsi: true });
+  const ideal = await replayers.ideal.process(plain, tx, { gains: block.gains, wantCsi: true });
   return {
     revision,
     user,
@@ -29,7 +29,7 @@ async function analyse(sample: Sample): Promise<Frame> {
     actual: picked.actual.add(cell.scenario, block, sample),
     ideal: picked.ideal.add(plain, ideal, sample),
     ...(await picked.link.next(sample)),
-    bandErrors: await ladder.advance(sample, sample.still),
+    bandErrors: await bandSweep.advance(sample, sample.still),
   };
 }
 
@@ -42,6 +42,6 @@ async function answer({ data }: MessageEvent<Sample>): Promise<void> {
   }
 }
 
-self.onmessage = ({ data: engine }: MessageEvent<MessagePort>) => {
-  engine.onmessage = answer;
+self.onmessage = ({ data: emulation }: MessageEvent<MessagePort>) => {
+  emulation.onmessage = answer;
 };

@@ -1,7 +1,7 @@
 import { bandedPhi, type Scenario } from "latetap";
 import { type Cell, type Frame, groupOf, type Sample } from "../messages";
 import { withBand } from "./cell";
-import { decibels, type Probe, replayOf } from "./probe";
+import { decibels, type Replayer, replayOf } from "./replay";
 
 const MAP_COLUMNS = 400;
 const PHI_COLUMNS = { least: 64, most: 160 };
@@ -31,7 +31,7 @@ export class LinkViews {
   private db = new Float32Array();
   private written = 0;
 
-  constructor(private readonly probe: Probe) {}
+  constructor(private readonly replayer: Replayer) {}
 
   async next(sample: Sample): Promise<Pick<Frame, "channel" | "phi" | "tapPowersDb">> {
     const { scenario, gains, taps } = linkOf(sample);
@@ -66,7 +66,7 @@ export class LinkViews {
     const { subcarriers } = cell.carrier;
     const ones = new Float32Array(2 * rows * subcarriers);
     for (let i = 0; i < ones.length; i += 2) ones[i] = 1;
-    const { rx } = await this.probe.process(link, ones, { gains });
+    const { rx } = await this.replayer.process(link, ones, { gains });
     return new Float32Array(rows * columns).map((_, i) => powerDb(rx, Math.floor(((i + 0.5) * subcarriers) / columns)));
   }
 }

@@ -1,6 +1,6 @@
 import { type Block, equalize, type Scenario } from "latetap";
 import type { Constellation, Sample } from "../messages";
-import { decibels } from "./probe";
+import { decibels } from "./replay";
 
 const POINTS = 1600;
 /** The EVM shown is the median of this many blocks'. A mean would jump with every deep fade, which it divides by. */

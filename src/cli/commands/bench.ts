@@ -2,14 +2,15 @@ import { rmSync } from "node:fs";
 import { mkdir, mkdtemp } from "node:fs/promises";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
+import { measureMemory } from "../../bench/node/memory.js";
+import { buildPeer, PEERS, type PeerName } from "../../bench/node/peers.js";
+import { formatReport, plotReport, type Report } from "../../bench/report.js";
 import { runAgainst } from "../../bench/run.js";
-import { BACKENDS, type Contestant, WORKLOADS, type WorkloadName } from "../../bench/types.js";
+import { BACKENDS, type Implementation, WORKLOADS, type WorkloadName } from "../../bench/types.js";
 import { InputError, messageOf } from "../../checks/errors.js";
 import { checkOutputPath, writeFiles } from "../../io/output.js";
-import { measureMemory } from "../bench-memory.js";
-import { buildPeer, PEERS, type PeerName } from "../bench-peers.js";
-import { formatReport, plotReport, type Report } from "../bench-report.js";
 import { note } from "../messages.js";
 import { jsonOption, oneOf, realNumber, symbolsOption, wholeNumber } from "../options.js";
 
@@ -17,6 +18,7 @@ const PEER_NAMES = Object.keys(PEERS) as PeerName[];
 const ALL_WORKLOADS = [...WORKLOADS, "memory"] as const;
 const ALL_BACKENDS = [...BACKENDS, ...PEER_NAMES];
 const MEMORY_SYMBOLS = 5600;
+const MAIN = fileURLToPath(new URL("../main.js", import.meta.url));
 
 interface Options {
   workload?: (typeof ALL_WORKLOADS)[number][];
@@ -41,8 +43,8 @@ async function buildPeers(
   workloads: readonly WorkloadName[],
   folder: string,
   notes: string[],
-): Promise<Contestant[]> {
-  const peers: Contestant[] = [];
+): Promise<Implementation[]> {
+  const peers: Implementation[] = [];
   for (const name of targets ? (["native"] as const) : PEER_NAMES) {
     if (asked?.includes(name) === false || !PEERS[name].workloads.some((own) => workloads.includes(own))) continue;
     try {
@@ -78,7 +80,7 @@ async function measure(options: Options, folder: string): Promise<Report> {
   if (backend?.includes("wasm") === false)
     return { ...whole, notes: [...whole.notes, "memory was left out: it runs on wasm."] };
   note("memory: three runs, file to file");
-  const { runs, targets } = await measureMemory(folder, options.symbols ?? MEMORY_SYMBOLS);
+  const { runs, targets } = await measureMemory(MAIN, folder, options.symbols ?? MEMORY_SYMBOLS);
   return { ...whole, memory: runs, targets: [...report.targets, ...targets] };
 }
 

@@ -10,11 +10,12 @@ import { readScenarioFile } from "../../io/scenario/scenario-file.js";
 import { QAM_ORDERS, type QamOrder } from "../../ofdm/qam.js";
 import { toCsv } from "../../plot/csv.js";
 import { linePlot } from "../../plot/svg.js";
+import { formatCount, formatTable } from "../../plot/text.js";
 import { MAX_DECIBELS } from "../../scenario/group.js";
 import { resolveScenario } from "../../scenario/resolve.js";
 import type { Scenario } from "../../scenario/types.js";
-import { formatCount, formatTable, Progress, warn } from "../messages.js";
-import { type Platform, withOneDevice } from "../one-device.js";
+import { Progress, warn } from "../messages.js";
+import { type SharedBackend, withOneDevice } from "../one-device.js";
 import * as shared from "../options.js";
 
 interface BerOptions extends shared.SharedOptions, Pick<ErrorRateOptions, "errors" | "method" | "passes"> {
@@ -70,10 +71,10 @@ function sweepOf(scenario: Scenario, snrsDb: readonly number[] | undefined): Sce
 async function measureSweep(
   sweep: readonly Scenario[],
   options: BerOptions,
-  platform: Platform,
+  sharedBackend: SharedBackend,
 ): Promise<[RatePoint[], string]> {
   const { receiver, receiverBand: band, qam, method, passes, symbols, errors } = options;
-  const { firstSymbol: _none, ...emulator } = platform.options;
+  const { firstSymbol: _none, ...emulator } = sharedBackend.options;
   const settings = { ...emulator, receiver, band, qam, method, passes, symbols, errors };
   const budget = symbolBudget(settings);
   const progress = new Progress("symbols", errors === undefined ? budget * sweep.length : undefined);
@@ -148,8 +149,8 @@ async function ber(path: string, options: BerOptions): Promise<void> {
   const { warnings, seed, band } = describeScenario(quietest);
   for (const warning of warnings) warn(options.snr ? `at ${quietest.snrDb} dB, ${warning}` : warning);
 
-  const [points, backend] = await withOneDevice(shared.emulatorOptions(options), (platform) =>
-    measureSweep(sweep, options, platform),
+  const [points, backend] = await withOneDevice(shared.emulatorOptions(options), (sharedBackend) =>
+    measureSweep(sweep, options, sharedBackend),
   );
   const summary = `${qam === 4 ? "QPSK" : `${qam}-QAM`}, ${receiver} receiver, channel band ${band}, seed ${seed}, backend ${backend}`;
   const files: Record<string, string> = {};

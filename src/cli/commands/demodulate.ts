@@ -3,10 +3,10 @@ import type { Input } from "../../io/input.js";
 import { Modem } from "../../ofdm/modem.js";
 import type { ResolvedScenario } from "../../scenario/resolve.js";
 import { type Conversion, type ConvertOptions, converter } from "../convert.js";
-import { addFileOptions, channelsOption, offsetOption, sideOption } from "../file-options.js";
-import { symbolShape } from "../grid-input.js";
+import { addFileOptions, channelsOption, offsetOption, sideOption } from "../inputs/files.js";
+import { symbolShape } from "../inputs/grid.js";
+import { chooseModem, demodulated } from "../inputs/waveform.js";
 import { batchOption, firstSymbolOption, jsonOption, symbolsOption } from "../options.js";
-import { chooseModem, demodulated } from "../waveform-input.js";
 
 async function plan(input: Input, resolved: ResolvedScenario, options: ConvertOptions): Promise<Conversion> {
   const { side = "receiver", channels = 1 } = options;

@@ -7,9 +7,9 @@ import { withOutputs } from "../../io/output.js";
 import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-file.js";
 import { openSink, type Sink } from "../../io/sink.js";
 import { symbolStartSample } from "../../model/timing.js";
+import { BufferPool } from "../../runtime/buffer-pool.js";
 import { type Carrier, resolveCarrier } from "../../scenario/carrier.js";
 import { resolveTimeChannel } from "../../scenario/resolve.js";
-import { Pool, rowsPerBatch } from "../buffers.js";
 import {
   addFileOptions,
   channelsOption,
@@ -17,8 +17,10 @@ import {
   formatsOf,
   type Inputs,
   withInputs,
-} from "../file-options.js";
-import { rowReader } from "../grid-input.js";
+} from "../inputs/files.js";
+import { rowReader } from "../inputs/grid.js";
+import { checkSampleRate, describeChannels, statedChannels, wrongChannels } from "../inputs/waveform.js";
+import { rowsPerBatch } from "../memory.js";
 import { counted, note, Progress, warn } from "../messages.js";
 import {
   backendOption,
@@ -33,7 +35,6 @@ import {
   wholeNumber,
 } from "../options.js";
 import { printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
-import { checkSampleRate, describeChannels, statedChannels, wrongChannels } from "../waveform-input.js";
 
 interface FilterCommandOptions extends FileOptions, SharedOptions {
   input: string;
@@ -79,7 +80,7 @@ function checkChannels(input: Input, needed: number, flag: number | undefined): 
 }
 
 /** Gives the number of samples. */
-async function pump(
+async function streamThrough(
   filter: Filter,
   input: Input,
   sink: Sink,
@@ -93,10 +94,12 @@ async function pump(
     total || Infinity,
   );
   const read = rowReader(input, 2 * inputChannels, span.samples ?? Infinity, "sample");
-  const pool = new Pool(() => new Float32Array(2 * inputChannels * batch));
+  const pool = new BufferPool<Float32Array>();
+  const inFlight: Float32Array[] = [];
   async function* chunks(): AsyncGenerator<Float32Array> {
     for (;;) {
-      const buffer = pool.lend();
+      const buffer = pool.take(() => new Float32Array(2 * inputChannels * batch));
+      inFlight.push(buffer);
       const samples = await read(buffer);
       if (samples === 0) return;
       yield buffer.subarray(0, 2 * inputChannels * samples);
@@ -104,7 +107,9 @@ async function pump(
   }
   let done = 0;
   for await (const output of filter.stream(chunks())) {
-    pool.releaseOldest();
+    // The last output, which flushes the look-ahead, may have no input of its own.
+    const used = inFlight.shift();
+    if (used) pool.give(used);
     await sink.write(output);
     done += output.length / (2 * outputChannels);
     progress.update(done);
@@ -143,7 +148,7 @@ async function run(file: ScenarioFile, inputs: Inputs, options: FilterCommandOpt
     const progress = new Progress("samples", rows);
     const { count, piped } = await withOutputs(inputs.paths, async (outputs) => {
       const sink = await openSink(outputs, options.output, sinkOptions);
-      return { count: await pump(filter, input, sink, span, rows, progress), piped: outputs.usesStdout };
+      return { count: await streamThrough(filter, input, sink, span, rows, progress), piped: outputs.usesStdout };
     }).finally(() => progress.end());
     warnIfShort(count, span.samples, "samples");
     const speed = { count, unit: "samples", airSeconds: count / sampleRateHz, seconds: progress.seconds } as const;

@@ -6,11 +6,12 @@ import { VERSION } from "../../generated/version.js";
 import { loadScenario } from "../../io/scenario/scenario-file.js";
 import { formatShape } from "../../io/values.js";
 import { memoryBytes } from "../../model/memory.js";
+import { formatCount, formatTable } from "../../plot/text.js";
 import { PRESETS } from "../../scenario/presets.js";
 import { PROFILE_TABLES } from "../../scenario/profile.js";
 import { resolveScenario } from "../../scenario/resolve.js";
-import { gainShape } from "../gains-input.js";
-import { formatCount, formatTable, warn } from "../messages.js";
+import { gainShape } from "../inputs/gains.js";
+import { warn } from "../messages.js";
 import { jsonOption } from "../options.js";
 import { brief, describeAdapter, printable, printResult } from "../summary.js";
 

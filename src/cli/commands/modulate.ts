@@ -3,8 +3,8 @@ import type { Input } from "../../io/input.js";
 import { Modem } from "../../ofdm/modem.js";
 import type { ResolvedScenario } from "../../scenario/resolve.js";
 import { type Conversion, type ConvertOptions, converter } from "../convert.js";
-import { addFileOptions, channelsOption, sideOption } from "../file-options.js";
-import { openGrid } from "../grid-input.js";
+import { addFileOptions, channelsOption, sideOption } from "../inputs/files.js";
+import { openGrid } from "../inputs/grid.js";
 import { batchOption, firstSymbolOption, jsonOption, symbolsOption } from "../options.js";
 
 async function plan(input: Input, resolved: ResolvedScenario, options: ConvertOptions): Promise<Conversion> {

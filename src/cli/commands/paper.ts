@@ -11,7 +11,7 @@ import { figure3 } from "../../paper/figure3.js";
 import type { Finding } from "../../paper/setup.js";
 import { table1 } from "../../paper/table1.js";
 import { note, Progress, warn } from "../messages.js";
-import { type Platform, withOneDevice } from "../one-device.js";
+import { type SharedBackend, withOneDevice } from "../one-device.js";
 import * as shared from "../options.js";
 
 interface PaperOptions extends shared.SharedOptions {
@@ -33,9 +33,9 @@ async function prepareFolder(folder: string): Promise<void> {
   for (const name of FILES) checkOutputPath(join(folder, name));
 }
 
-async function paper(options: PaperOptions, platform: Platform): Promise<void> {
+async function paper(options: PaperOptions, sharedBackend: SharedBackend): Promise<void> {
   const { out, full = false, seed = 1, json } = options;
-  const { backend, adapter } = platform;
+  const { backend, adapter } = sharedBackend;
   if (backend === "reference") {
     throw new InputError(
       "--backend reference builds Phi entry by entry, too slowly for thousands of channels. Use wasm or webgpu.",
@@ -43,7 +43,7 @@ async function paper(options: PaperOptions, platform: Platform): Promise<void> {
   }
   await prepareFolder(out);
   // `auto` is settled once, so that every figure comes from the same backend.
-  const emulator = { ...platform.options, backend, threads: backend === "wasm" ? options.threads : undefined };
+  const emulator = { ...sharedBackend.options, backend, threads: backend === "wasm" ? options.threads : undefined };
   const software = adapter?.software ?? false;
   if (software)
     warn("a software adapter takes minutes. --backend wasm gives the same figures sooner, but for the times.");
@@ -77,6 +77,6 @@ export function register(program: Command): void {
     .addOption(shared.backendOption())
     .addOption(shared.threadsOption())
     .action((options: PaperOptions) =>
-      withOneDevice(shared.emulatorOptions(options), (platform) => paper(options, platform)),
+      withOneDevice(shared.emulatorOptions(options), (sharedBackend) => paper(options, sharedBackend)),
     );
 }

@@ -5,10 +5,12 @@ import { withOutputs } from "../../io/output.js";
 import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-file.js";
 import { symbolStartSample } from "../../model/timing.js";
 import { QAM_ORDERS } from "../../ofdm/qam.js";
+import { formatTable } from "../../plot/text.js";
 import { bandName, type GridChannel, resolveScenario } from "../../scenario/resolve.js";
 import type { Scenario } from "../../scenario/types.js";
-import { addFileOptions, channelsOption, type Inputs, offsetOption, withInputs } from "../file-options.js";
-import { counted, formatTable, Progress, warn } from "../messages.js";
+import { addFileOptions, channelsOption, type Inputs, offsetOption, withInputs } from "../inputs/files.js";
+import type { UserResult } from "../inputs/random-traffic.js";
+import { counted, Progress, warn } from "../messages.js";
 import {
   backendOption,
   batchOption,
@@ -20,9 +22,8 @@ import {
   symbolsOption,
   threadsOption,
 } from "../options.js";
-import type { UserResult } from "../random-traffic.js";
-import { checkSlopesOut, type JobOptions, openSinks, pump } from "../run-job.js";
-import { DEFAULT_QAM, DEFAULT_SYMBOLS, openSources, type SourceOptions } from "../run-sources.js";
+import { checkSlopesOut, type JobOptions, openSinks, streamThrough } from "../run/job.js";
+import { DEFAULT_QAM, DEFAULT_SYMBOLS, openSources, type SourceOptions } from "../run/sources.js";
 import { printable, printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
 
 type RunOptions = SharedOptions & SourceOptions & JobOptions;
@@ -79,7 +80,7 @@ async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Pro
       if (sinks.size === 0 && !sources.traffic) warnings.push("nothing is written. Name an output with -o.");
       for (const warning of warnings) warn(warning);
       const progress = new Progress("symbols", sources.grid.symbols);
-      const symbols = await pump(emulator, sources, sinks, options, progress).finally(() => progress.end());
+      const symbols = await streamThrough(emulator, sources, sinks, options, progress).finally(() => progress.end());
       return { symbols, seconds: progress.seconds, piped: outputs.usesStdout, warnings };
     });
     warnIfShort(symbols, options.symbols, "symbols");

@@ -4,20 +4,13 @@ import { appendFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
-import { fileURLToPath } from "node:url";
-import { target } from "../bench/targets.js";
-import type { Target } from "../bench/types.js";
-import { CELL, randomGrid, shapeOf, withUsers } from "../bench/workloads.js";
-import { npyHeader } from "../io/formats/npy.js";
-import type { Scenario } from "../scenario/types.js";
+import { npyHeader } from "../../io/formats/npy.js";
+import type { Scenario } from "../../scenario/types.js";
+import { target } from "../targets.js";
+import type { MemoryRun, Target } from "../types.js";
+import { CELL, randomGrid, shapeOf, withUsers } from "../workloads.js";
 
 const CHUNK_SYMBOLS = 1000;
-
-export interface MemoryRun {
-  users: number;
-  symbols: number;
-  peakMegabytes: number;
-}
 
 async function writeGrid(path: string, symbols: number): Promise<void> {
   const { txColumns, txFloats } = shapeOf(CELL);
@@ -28,12 +21,11 @@ async function writeGrid(path: string, symbols: number): Promise<void> {
 }
 
 /** The peak resident memory of `latetap run`, file to file on `wasm`, in a process of its own. */
-async function measure(folder: string, scenario: Scenario, symbols: number): Promise<MemoryRun> {
+async function measure(main: string, folder: string, scenario: Scenario, symbols: number): Promise<MemoryRun> {
   const [scenarioPath, input, output] = ["scenario.json", "in.npy", "out.npy"].map((name) => join(folder, name));
   await writeFile(scenarioPath, JSON.stringify(scenario));
   await writeGrid(input, symbols);
-  const preload = new URL("./bench-peak.js", import.meta.url).href;
-  const main = fileURLToPath(new URL("./main.js", import.meta.url));
+  const preload = new URL("./peak-memory.js", import.meta.url).href;
   const args = ["--import", preload, main, "run", scenarioPath, "-i", input, "-o", output, "--backend", "wasm"];
   const child = spawn(process.execPath, args, { stdio: ["ignore", "ignore", "pipe", "pipe"] });
   const [errors, peak] = [2, 3].map((descriptor) => text(child.stdio[descriptor] as Readable));
@@ -42,14 +34,15 @@ async function measure(folder: string, scenario: Scenario, symbols: number): Pro
   return { users: shapeOf(scenario).users, symbols, peakMegabytes: Number(await peak) / 1e6 };
 }
 
-/** `cell` for some symbols, then ten times the symbols, then ten times the users. */
+/** `cell` for some symbols, then ten times the symbols, then ten times the users. `main` is the command line's script. */
 export async function measureMemory(
+  main: string,
   folder: string,
   symbols: number,
 ): Promise<{ runs: MemoryRun[]; targets: Target[] }> {
-  const base = await measure(folder, CELL, symbols);
-  const long = await measure(folder, CELL, 10 * symbols);
-  const many = await measure(folder, withUsers(CELL, 1000), symbols);
+  const base = await measure(main, folder, CELL, symbols);
+  const long = await measure(main, folder, CELL, 10 * symbols);
+  const many = await measure(main, folder, withUsers(CELL, 1000), symbols);
   return {
     runs: [base, long, many],
     targets: [

@@ -1,23 +1,23 @@
 import type { Band } from "latetap";
 import type { BandError, Sample } from "../messages";
 import { withBand } from "./cell";
-import { decibels, type Probe, replayOf } from "./probe";
+import { decibels, type Replayer, replayOf } from "./replay";
 
 const SYMBOLS = 4;
 const FRAME_BUDGET_MS = 4;
 
 /** Measures each band against band `full`, on the same symbols and gains, a few bands to a frame. */
-export class Ladder {
+export class BandSweep {
   private readonly sums = new Map<Band, { signal: number; error: number }>();
-  private climb?: AsyncGenerator<void>;
+  private remaining?: AsyncGenerator<void>;
 
-  constructor(private readonly probe: Probe) {}
+  constructor(private readonly replayer: Replayer) {}
 
   async advance(sample: Sample, whole: boolean): Promise<BandError[]> {
     const endMs = whole ? Number.POSITIVE_INFINITY : performance.now() + FRAME_BUDGET_MS;
-    this.climb ??= this.steps(sample);
-    do if ((await this.climb.next()).done) this.climb = undefined;
-    while (this.climb && performance.now() < endMs);
+    this.remaining ??= this.steps(sample);
+    do if ((await this.remaining.next()).done) this.remaining = undefined;
+    while (this.remaining && performance.now() < endMs);
     return bandsOf(sample).map((band) => {
       const { signal, error } = this.sums.get(band) ?? { signal: 0, error: 0 };
       return { band, serDb: decibels(signal / error) };
@@ -46,7 +46,7 @@ export class Ladder {
     const symbols = Math.min(SYMBOLS, block.symbols);
     const users = cell.scenario.users.map((group) => ({ ...group, snrDb: undefined }));
     const scenario = withBand({ ...replayOf(cell), snrDb: undefined, users }, band);
-    const { rx } = await this.probe.process(scenario, tx.subarray(0, symbols * txFloats), {
+    const { rx } = await this.replayer.process(scenario, tx.subarray(0, symbols * txFloats), {
       gains: block.gains?.subarray(0, symbols * gainFloats),
       gainSlopes: scenario.ici ? block.gainSlopes?.subarray(0, symbols * gainFloats) : undefined,
     });

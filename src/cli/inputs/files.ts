@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { InputError } from "../checks/errors.js";
-import { LIMITS } from "../checks/limits.js";
-import { FORMAT_NAMES, type Format, formatOfPath, parseFormat, splitMember } from "../io/format.js";
-import { Input } from "../io/input.js";
-import { admitReader } from "../io/named-pipe.js";
-import { holdHeapSize } from "./buffers.js";
-import { warn } from "./messages.js";
-import { oneOf, wholeNumber } from "./options.js";
+import { InputError } from "../../checks/errors.js";
+import { LIMITS } from "../../checks/limits.js";
+import { FORMAT_NAMES, type Format, formatOfPath, parseFormat, splitMember } from "../../io/format.js";
+import { Input } from "../../io/input.js";
+import { admitReader } from "../../io/named-pipe.js";
+import { holdHeapSize } from "../memory.js";
+import { warn } from "../messages.js";
+import { oneOf, wholeNumber } from "../options.js";
 
 export interface FileOptions {
   input?: string;

@@ -1,9 +1,10 @@
-import type { Input } from "../io/input.js";
-import { formatShape } from "../io/values.js";
-import { Modem, type Side } from "../ofdm/modem.js";
-import type { ResolvedScenario } from "../scenario/resolve.js";
-import type { GridSource } from "./grid-input.js";
-import { counted, formatCount, note, warn } from "./messages.js";
+import type { Input } from "../../io/input.js";
+import { formatShape } from "../../io/values.js";
+import { Modem, type Side } from "../../ofdm/modem.js";
+import { formatCount } from "../../plot/text.js";
+import type { ResolvedScenario } from "../../scenario/resolve.js";
+import { counted, note, warn } from "../messages.js";
+import type { GridSource } from "./grid.js";
 
 export interface WaveformOptions {
   channels?: number;

@@ -1,16 +1,16 @@
 // The worker that runs the emulation. Commands stop the stream after its blocks in flight; the loop then starts anew.
-import { type FromEngine, messageOf, type ToEngine } from "../messages";
+import { type FromEmulation, messageOf, type ToEmulation } from "../messages";
 import { cellOf } from "./cell";
 import { Live } from "./live";
 import { poster } from "./scope";
 
 const STATUS_MS = 250;
 
-const post = poster<FromEngine>();
+const post = poster<FromEmulation>();
 const live = new Live((sample) => analysis?.postMessage({ ...sample, still: !running }));
 let analysis: MessagePort | undefined;
 /** Only the newest matters, so a dragged slider builds no queue. */
-let request: Extract<ToEngine, { type: "configure" }> | undefined;
+let request: Extract<ToEmulation, { type: "configure" }> | undefined;
 let running = true;
 let busy = false;
 let interrupt = new AbortController();
@@ -46,7 +46,7 @@ async function work(): Promise<void> {
   postStatus();
 }
 
-self.onmessage = ({ data }: MessageEvent<ToEngine>) => {
+self.onmessage = ({ data }: MessageEvent<ToEmulation>) => {
   if (data.type === "connect") analysis = data.analysis;
   else if (data.type === "sample") {
     live.want(data.user);

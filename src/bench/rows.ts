@@ -1,15 +1,23 @@
 import type { Scenario } from "../scenario/types.js";
 import { measureSerDb } from "./accuracy.js";
-import { calibrate, factorWith, type Round, searchUsers, slotLatency, spreadOf, stageMicroseconds } from "./measure.js";
+import {
+  calibrate,
+  factorWith,
+  medianAndRange,
+  type Round,
+  searchUsers,
+  slotLatency,
+  stageMicroseconds,
+} from "./measure.js";
 import { servesTarget } from "./targets.js";
-import type { BenchmarkRow, Contestant, Runner, WorkloadName } from "./types.js";
+import type { BenchmarkRow, Implementation, Runner, WorkloadName } from "./types.js";
 import { type Shape, scenariosOf, shapeOf } from "./workloads.js";
 
 const ROUNDS = 5;
 const MAX_SLOT_SECONDS = 5;
 const SEARCHED: readonly WorkloadName[] = ["cell", "wide", "crowd"];
 
-export interface HeatSettings {
+export interface RowSettings {
   secondsPerRow: number;
   itemSymbols: number | undefined;
   /** Only the rows that a target needs, without their latency and users in real time. */
@@ -17,9 +25,9 @@ export interface HeatSettings {
   onProgress(step: string): void;
 }
 
-/** One row in the making. */
-interface Lane {
-  contestant: Contestant;
+/** A row that is set up, with the rounds measured so far. */
+interface OpenRow {
+  implementation: Implementation;
   scenario: Scenario;
   shape: Shape;
   runner: Runner;
@@ -29,12 +37,12 @@ interface Lane {
 
 async function completeRow(
   workload: WorkloadName,
-  { contestant, scenario, shape, runner, round, rounds }: Lane,
-  { secondsPerRow, targetsOnly }: HeatSettings,
+  { implementation, scenario, shape, runner, round, rounds }: OpenRow,
+  { secondsPerRow, targetsOnly }: RowSettings,
 ): Promise<BenchmarkRow> {
   const seconds = secondsPerRow / ROUNDS;
-  const { backend, label, domain } = contestant;
-  const symbolsPerSecond = spreadOf(rounds);
+  const { backend, label, domain } = implementation;
+  const symbolsPerSecond = medianAndRange(rounds);
   const realTimeFactor = symbolsPerSecond.median / shape.symbolRateHz;
   const band = domain === "grid" ? scenario.band : undefined;
   const row: BenchmarkRow = {
@@ -49,51 +57,53 @@ async function completeRow(
     realTimeFactor,
   };
   if (!targetsOnly && SEARCHED.includes(workload)) {
-    const factorOf = (users: number): Promise<number> => factorWith(contestant, scenario, users, seconds / 2);
+    const factorOf = (users: number): Promise<number> => factorWith(implementation, scenario, users, seconds / 2);
     row.realTimeUsers = await searchUsers(shape.users, realTimeFactor, factorOf);
   }
-  if (contestant.external) return row;
+  if (implementation.external) return row;
   if (!targetsOnly && shape.slotSymbols / symbolsPerSecond.median <= MAX_SLOT_SECONDS) {
     row.slotLatencyMs = await slotLatency(runner, shape, seconds);
   }
   row.stageMicroseconds = await stageMicroseconds(runner, round);
-  row.serDb = await measureSerDb(contestant, scenario);
+  row.serDb = await measureSerDb(implementation, scenario);
   return row;
 }
 
 /** All rows of one workload. They are set up together and take turns, so that their ratios are fair. */
-export async function runHeat(
+export async function measureRows(
   workload: WorkloadName,
-  contestants: readonly Contestant[],
-  settings: HeatSettings,
+  implementations: readonly Implementation[],
+  settings: RowSettings,
 ): Promise<BenchmarkRow[]> {
   const { secondsPerRow, targetsOnly, onProgress } = settings;
   const seconds = secondsPerRow / ROUNDS;
-  const lanes: Lane[] = [];
+  const openRows: OpenRow[] = [];
   const runners: Runner[] = [];
   try {
     for (const scenario of scenariosOf(workload)) {
       const shape = shapeOf(scenario);
       const itemSymbols = workload === "slots" ? shape.slotSymbols : settings.itemSymbols;
-      for (const contestant of contestants) {
-        if (targetsOnly && !servesTarget({ workload, label: contestant.label, users: shape.users })) continue;
-        onProgress(`${workload}: warming up row ${lanes.length + 1} (${contestant.label})`);
-        const runner = await contestant.open(scenario);
+      for (const implementation of implementations) {
+        if (targetsOnly && !servesTarget({ workload, label: implementation.label, users: shape.users })) continue;
+        onProgress(`${workload}: warming up row ${openRows.length + 1} (${implementation.label})`);
+        const runner = await implementation.open(scenario);
         runners.push(runner);
         const round = await calibrate(runner, shape, seconds, itemSymbols);
         // Optimised code and reused memory take a round to arrive.
         await runner.run(round.symbols, round.items);
-        lanes.push({ contestant, scenario, shape, runner, round, rounds: [] });
+        openRows.push({ implementation, scenario, shape, runner, round, rounds: [] });
       }
     }
-    for (let turn = 1; turn <= ROUNDS && lanes.length > 0; turn++) {
-      onProgress(`${workload}: round ${turn} of ${ROUNDS}`);
-      for (const { runner, round, rounds } of lanes) rounds.push(await runner.run(round.symbols, round.items));
+    for (let count = 1; count <= ROUNDS && openRows.length > 0; count++) {
+      onProgress(`${workload}: round ${count} of ${ROUNDS}`);
+      for (const { runner, round, rounds } of openRows) rounds.push(await runner.run(round.symbols, round.items));
     }
     const rows: BenchmarkRow[] = [];
-    for (const lane of lanes) {
-      onProgress(`${workload}: finishing row ${rows.length + 1} of ${lanes.length} (${lane.contestant.label})`);
-      rows.push(await completeRow(workload, lane, settings));
+    for (const openRow of openRows) {
+      onProgress(
+        `${workload}: finishing row ${rows.length + 1} of ${openRows.length} (${openRow.implementation.label})`,
+      );
+      rows.push(await completeRow(workload, openRow, settings));
     }
     return rows;
   } finally {

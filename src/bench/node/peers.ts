@@ -3,8 +3,8 @@ import { basename, join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import type { Contestant, Runner, WorkloadName } from "../bench/types.js";
-import { shapeOf } from "../bench/workloads.js";
+import type { Implementation, Runner, WorkloadName } from "../types.js";
+import { shapeOf } from "../workloads.js";
 
 const run = promisify(execFile);
 
@@ -60,12 +60,12 @@ function startPeer(program: string, users: number): Runner {
 }
 
 /** Compiles a peer into `folder`. It fails with what to install where the compiler or the library is missing. */
-export async function buildPeer(name: PeerName, folder: string): Promise<Contestant> {
+export async function buildPeer(name: PeerName, folder: string): Promise<Implementation> {
   const { compiler, source, flags, needs, workloads } = PEERS[name];
   if (process.platform === "win32") throw new Error(`${name} needs a POSIX shell. Run it under WSL.`);
   const program = join(folder, name);
   try {
-    await run(compiler, [fileURLToPath(new URL(`../../bench/${source}`, import.meta.url)), "-o", program, ...flags]);
+    await run(compiler, [fileURLToPath(new URL(`../../../bench/${source}`, import.meta.url)), "-o", program, ...flags]);
   } catch (cause) {
     throw new Error(`${name} did not build. It needs ${needs}.`, { cause });
   }

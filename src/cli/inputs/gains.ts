@@ -1,7 +1,7 @@
-import type { Input } from "../io/input.js";
-import { formatShape } from "../io/values.js";
-import type { Layout } from "../model/layout.js";
-import { hasRows, reorderingRemedy, shapeOf } from "./grid-input.js";
+import type { Input } from "../../io/input.js";
+import { formatShape } from "../../io/values.js";
+import type { Layout } from "../../model/layout.js";
+import { hasRows, reorderingRemedy, shapeOf } from "./grid.js";
 
 export function gainShape({ users, rxAntennas, txAntennas, taps }: Layout): number[] {
   return [users, rxAntennas, txAntennas, taps];

@@ -1,10 +1,10 @@
-import { mix32, seedKey, threefry } from "../dsp/random.js";
-import type { Block } from "../emulator/types.js";
-import { type Layout, layoutOf } from "../model/layout.js";
-import { Qam } from "../ofdm/qam.js";
-import { OneTapEqualizer } from "../receivers/one-tap.js";
-import type { ResolvedScenario } from "../scenario/resolve.js";
-import type { GridSource } from "./grid-input.js";
+import { mix32, seedKey, threefry } from "../../dsp/random.js";
+import type { Block } from "../../emulator/types.js";
+import { type Layout, layoutOf } from "../../model/layout.js";
+import { Qam } from "../../ofdm/qam.js";
+import { OneTapEqualizer } from "../../receivers/one-tap.js";
+import type { ResolvedScenario } from "../../scenario/resolve.js";
+import type { GridSource } from "./grid.js";
 import { packColumns } from "./packing.js";
 
 /** Keeps the data's random numbers apart from the fading's and the noise's. */

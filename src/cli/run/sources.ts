@@ -1,14 +1,14 @@
-import { InputError } from "../checks/errors.js";
-import type { Input } from "../io/input.js";
-import { layoutOf } from "../model/layout.js";
-import type { Modem } from "../ofdm/modem.js";
-import type { ResolvedScenario } from "../scenario/resolve.js";
-import { type FileOptions, formatsOf, type Inputs } from "./file-options.js";
-import { GainsInput } from "./gains-input.js";
-import { type GridSource, hasRows, openGrid } from "./grid-input.js";
-import { packColumns } from "./packing.js";
-import { RandomTraffic } from "./random-traffic.js";
-import { chooseModem, demodulated, isVector, type WaveformOptions, waveformFloats } from "./waveform-input.js";
+import { InputError } from "../../checks/errors.js";
+import type { Input } from "../../io/input.js";
+import { layoutOf } from "../../model/layout.js";
+import type { Modem } from "../../ofdm/modem.js";
+import type { ResolvedScenario } from "../../scenario/resolve.js";
+import { type FileOptions, formatsOf, type Inputs } from "../inputs/files.js";
+import { GainsInput } from "../inputs/gains.js";
+import { type GridSource, hasRows, openGrid } from "../inputs/grid.js";
+import { packColumns } from "../inputs/packing.js";
+import { RandomTraffic } from "../inputs/random-traffic.js";
+import { chooseModem, demodulated, isVector, type WaveformOptions, waveformFloats } from "../inputs/waveform.js";
 
 export const DEFAULT_SYMBOLS = 1400;
 export const DEFAULT_QAM = 16;

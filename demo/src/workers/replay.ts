@@ -3,7 +3,7 @@ import type { Cell } from "../messages";
 import { carrierOf } from "./cell";
 
 /** A side emulator that replays the live stream's gains under other settings. */
-export class Probe {
+export class Replayer {
   private emulator?: Emulator;
   private fixed = "";
 

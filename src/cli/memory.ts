@@ -19,25 +19,3 @@ export function rowsPerBatch(rowFloats: number, asked?: number, backend?: Backen
 export function holdHeapSize(): void {
   setFlagsFromString("--semi-space-growth-factor=1");
 }
-
-/** Buffers for batches in flight, which come back in the order they went out. Memory then stays flat. */
-export class Pool<Buffers> {
-  private readonly free: Buffers[] = [];
-  private readonly lent: Buffers[] = [];
-
-  constructor(private readonly make: () => Buffers) {}
-
-  lend(): Buffers {
-    const buffers = this.free.pop() ?? this.make();
-    this.lent.push(buffers);
-    return buffers;
-  }
-
-  get oldest(): Buffers {
-    return this.lent[0];
-  }
-
-  releaseOldest(): void {
-    this.free.push(...this.lent.splice(0, 1));
-  }
-}

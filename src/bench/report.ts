@@ -1,7 +1,6 @@
-import type { BenchmarkReport, BenchmarkRow, Target } from "../bench/types.js";
 import { linePlot, type Series } from "../plot/svg.js";
-import type { MemoryRun } from "./bench-memory.js";
-import { formatCount, formatTable } from "./messages.js";
+import { formatCount, formatTable } from "../plot/text.js";
+import type { BenchmarkReport, BenchmarkRow, MemoryRun, Target } from "./types.js";
 
 export interface Report extends BenchmarkReport {
   machine: string;

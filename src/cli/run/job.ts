@@ -1,15 +1,16 @@
-import { InputError } from "../checks/errors.js";
-import type { Block, Emulator, StreamItem } from "../emulator/types.js";
-import type { Provenance } from "../io/formats/sigmf-meta.js";
-import type { Outputs } from "../io/output.js";
-import { openSink, type Sink } from "../io/sink.js";
-import type { Layout } from "../model/layout.js";
-import { Pool, rowsPerBatch } from "./buffers.js";
-import { type FileOptions, formatsOf } from "./file-options.js";
-import { gainShape } from "./gains-input.js";
-import { symbolShape } from "./grid-input.js";
-import { type Progress, warn } from "./messages.js";
-import type { Sources } from "./run-sources.js";
+import { InputError } from "../../checks/errors.js";
+import type { Block, Emulator, StreamItem } from "../../emulator/types.js";
+import type { Provenance } from "../../io/formats/sigmf-meta.js";
+import type { Outputs } from "../../io/output.js";
+import { openSink, type Sink } from "../../io/sink.js";
+import type { Layout } from "../../model/layout.js";
+import { BufferPool } from "../../runtime/buffer-pool.js";
+import { type FileOptions, formatsOf } from "../inputs/files.js";
+import { gainShape } from "../inputs/gains.js";
+import { symbolShape } from "../inputs/grid.js";
+import { rowsPerBatch } from "../memory.js";
+import { type Progress, warn } from "../messages.js";
+import type { Sources } from "./sources.js";
 
 export interface JobOptions extends FileOptions {
   gainsOut?: string;
@@ -73,10 +74,11 @@ function batchSymbols(
   return Math.min(rowsPerBatch(floats, asked, backend), sources.grid.symbols || Infinity);
 }
 
+type BatchBuffers = Record<"tx" | "out" | "gains" | "slopes", Float32Array>;
 type StreamWants = Pick<StreamItem, "wantGains" | "wantCsi">;
 
 /** Streams the sources through the channel into the sinks. Gives the number of symbols. */
-export async function pump(
+export async function streamThrough(
   emulator: Emulator,
   sources: Sources,
   sinks: Sinks,
@@ -88,16 +90,19 @@ export async function pump(
   const wants = { wantGains: sinks.has("gains") || sinks.has("gainSlopes"), wantCsi: sinks.has("csi") || !!traffic };
   const batch = batchSymbols(emulator, sources, wants, options);
   const rows = (floats = 0): Float32Array => new Float32Array(batch * floats);
-  const pool = new Pool(() => ({
+  const allocate = (): BatchBuffers => ({
     tx: rows(txFloats),
     out: rows(rxFloats),
     gains: rows(gains?.bufferFloats),
     slopes: rows(gainSlopes?.bufferFloats),
-  }));
+  });
+  const pool = new BufferPool<BatchBuffers>();
+  const inFlight: BatchBuffers[] = [];
 
   async function* items(): AsyncGenerator<StreamItem> {
     for (;;) {
-      const buffers = pool.lend();
+      const buffers = pool.take(allocate);
+      inFlight.push(buffers);
       const symbols = await grid.read(buffers.tx);
       if (symbols === 0) return;
       yield {
@@ -112,10 +117,11 @@ export async function pump(
 
   let done = 0;
   for await (const block of emulator.stream(items(), { realtime: options.realtime })) {
-    const arrays: Block & { tx: Float32Array } = { ...block, tx: pool.oldest.tx.subarray(0, block.symbols * txFloats) };
+    const buffers = inFlight.shift() as BatchBuffers;
+    const arrays: Block & { tx: Float32Array } = { ...block, tx: buffers.tx.subarray(0, block.symbols * txFloats) };
     traffic?.score(arrays.tx, block);
     for (const [name, sink] of sinks) await sink.write(arrays[name] as Float32Array);
-    pool.releaseOldest();
+    pool.give(buffers);
     done += block.symbols;
     progress.update(done);
   }

@@ -1,4 +1,4 @@
-import type { Layout } from "../model/layout.js";
+import type { Layout } from "../../model/layout.js";
 
 /** Copies each user's columns from rows of the whole grid into packed rows. */
 export function packColumns(grid: Float32Array, subcarriers: number, layout: Layout, packed: Float32Array): void {

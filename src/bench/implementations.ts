@@ -1,40 +1,38 @@
 import { openDelayLine } from "./delay-line.js";
-import { type Feed, openGrid } from "./grid.js";
-import { type Contestant, WORKLOADS, type WorkloadName } from "./types.js";
-
-type Engine = { backend: "wasm" | "webgpu"; device?: GPUDevice };
+import { type ItemOptions, openGrid } from "./grid.js";
+import { type BackendChoice, type Implementation, WORKLOADS, type WorkloadName } from "./types.js";
 
 function grid(
-  { backend, device }: Engine,
+  { backend, device }: BackendChoice,
   variant: string,
   workloads: readonly WorkloadName[],
-  { threads, ...feed }: Feed & { threads?: number } = {},
-): Contestant {
+  { threads, ...itemOptions }: ItemOptions & { threads?: number } = {},
+): Implementation {
   return {
     backend,
     label: variant ? `${backend}, ${variant}` : backend,
     domain: "grid",
     workloads,
-    reallocates: feed.reallocate,
-    open: (scenario) => openGrid(scenario, { backend, device, threads }, feed),
+    reallocates: itemOptions.reallocate,
+    open: (scenario) => openGrid(scenario, { backend, device, threads }, itemOptions),
   };
 }
 
-function delayLine(engine: Engine): Contestant {
-  const name = `${engine.backend}-delay-line`;
+function delayLine(choice: BackendChoice): Implementation {
+  const name = `${choice.backend}-delay-line`;
   return {
     backend: name,
     label: name,
     domain: "time",
     workloads: ["cell", "wide", "crowd", "users"],
-    open: (scenario) => openDelayLine(scenario, engine),
+    open: (scenario) => openDelayLine(scenario, choice),
   };
 }
 
 /** Our own implementations. The targets find rows by these labels. One `device` serves all, so shaders compile once. */
-export function ownContestants(threads: number, device?: GPUDevice): Contestant[] {
-  const wasm: Engine = { backend: "wasm" };
-  const webgpu: Engine = { backend: "webgpu", device };
+export function ownImplementations(threads: number, device?: GPUDevice): Implementation[] {
+  const wasm: BackendChoice = { backend: "wasm" };
+  const webgpu: BackendChoice = { backend: "webgpu", device };
   const threaded = [...new Set([2, threads])].filter((count) => count > 1);
   return [
     grid(wasm, "", WORKLOADS),

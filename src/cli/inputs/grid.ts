@@ -1,7 +1,8 @@
-import type { SigmfMeta } from "../io/formats/sigmf-meta.js";
-import type { Input } from "../io/input.js";
-import { formatShape, product } from "../io/values.js";
-import { formatCount, warn } from "./messages.js";
+import type { SigmfMeta } from "../../io/formats/sigmf-meta.js";
+import type { Input } from "../../io/input.js";
+import { formatShape, product } from "../../io/values.js";
+import { formatCount } from "../../plot/text.js";
+import { warn } from "../messages.js";
 
 /** Whole symbols of a grid, in order. */
 export interface GridSource {
