@@ -158,50 +158,33 @@ describe("independence", () => {
     }
   });
 
+  // The other correlation levels are measured against these links, in scenario/correlation.test.ts.
+  test.each(["downlink", "uplink"])("of 4 x 4 links of unit power, at low correlation in the %s", async (direction) => {
+    const [count, antennas] = [16_384, 4];
+    const columns = direction === "uplink" ? count : 1;
+    const scenario = {
+      carrier: columns > 1 ? { fftSize: count, subcarriers: count, cyclicPrefix: 0 } : oneColumn,
+      direction,
+      antennas: { tx: antennas, rx: antennas },
+      users: [{ profile: "flat", count, correlation: "low", allocation: columns > 1 ? "split" : "all" }],
+    };
+    // Symbol t sounds transmit antenna t of a channel that stands still, so the output is [tx, rx, user].
+    const sounding = new Float32Array(2 * antennas ** 2 * columns);
+    for (const t of range(antennas)) sounding.set(ones(columns), 2 * (t * antennas + t) * columns);
+    const { rx } = await runOnce(scenario, wasm, sounding);
+    const links = range(antennas ** 2).map((i) => rx.subarray(2 * i * count, 2 * (i + 1) * count));
+    for (const [i, link] of links.entries()) {
+      expectWithin(size(link, link), 1, 0.04, `link ${i}`);
+      for (const j of range(i)) expect(size(link, links[j]), `links ${i}, ${j}`).toBeLessThan(0.04);
+    }
+  });
+
   test("of pairs of users over time", async () => {
     const all = await narrowband({ count: 8, dopplerHz: 2300 }, 100_000);
     const links = range(8).map((link) => pick(all, link, 8));
     // A sinusoid that two links nearly share leaves up to 1/31 between them, so the bound is on the RMS over pairs.
     const squares = links.flatMap((link, i) => range(i).map((j) => size(link, links[j]) ** 2));
     expect(Math.sqrt(mean(squares))).toBeLessThan(0.02);
-  });
-});
-
-describe("antenna correlation is within 0.04", () => {
-  // TS 36.101 B.2.3: entry [i][j] of a side with n antennas is c^(((i - j) / (n - 1))²).
-  const side = (c: number, n: number) => (i: number, j: number) => [i === j ? 1 : c ** (((i - j) / (n - 1)) ** 2), 0];
-  const custom = (i: number, j: number) => (i === j ? [1, 0] : [0.3, 0.6 * (j - i)]);
-  const matrix = range(2).map((i) => range(2).map((j) => custom(i, j)));
-
-  test.each([
-    ["low", "downlink", 2, 2, side(0, 2), side(0, 2)],
-    ["medium", "downlink", 4, 2, side(0.3, 4), side(0.9, 2)],
-    ["medium", "uplink", 2, 4, side(0.3, 2), side(0.9, 4)],
-    ["medium-a", "downlink", 2, 4, side(0.3, 2), side(0.3874, 4)],
-    ["high", "downlink", 4, 4, side(0.9, 4), side(0.9, 4)],
-    [{ tx: matrix, rx: matrix }, "downlink", 2, 2, custom, custom],
-  ])("for %j, %s, %i x %i", async (level, direction, tx, rx, atTx, atRx) => {
-    const users = 16_384;
-    const uplink = direction === "uplink";
-    const scenario = {
-      carrier: uplink ? { fftSize: users, subcarriers: users, cyclicPrefix: 0 } : oneColumn,
-      direction,
-      antennas: { tx, rx },
-      users: [{ profile: "flat", count: users, correlation: level, allocation: uplink ? "split" : "all" }],
-    };
-    // Symbol t sounds transmit antenna t of a channel that stands still, so the output is [tx, rx, user].
-    const columns = uplink ? users : 1;
-    const sounding = new Float32Array(2 * tx * tx * columns);
-    for (const t of range(tx)) sounding.set(ones(columns), 2 * (t * tx + t) * columns);
-    const output = (await runOnce(scenario, wasm, sounding)).rx;
-    const link = (i: number) => output.subarray(2 * i * users, 2 * (i + 1) * users);
-    for (const i of range(tx * rx)) {
-      for (const j of range(i + 1)) {
-        const [[a, b], [c, d]] = [atTx(Math.floor(i / rx), Math.floor(j / rx)), atRx(i % rx, j % rx)];
-        const [re, im] = correlation(link(i), link(j));
-        expect(Math.hypot(re - (a * c - b * d), im - (a * d + b * c)), `links ${i}, ${j}`).toBeLessThan(0.04);
-      }
-    }
   });
 });
 
