@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { workspace } from "../support/files.js";
+import numpy from "../support/numpy-values.json";
 
 const { latetap, ok, write } = workspace();
 
@@ -25,13 +26,12 @@ test("a scenario's late taps are those past the prefix", () => {
   expect(stderr).toMatch(/^warning: .*late taps/);
 });
 
-test("the predicted accuracy is that of a time-domain delay line in NumPy, within 1 dB", () => {
+test("the predicted accuracy is that of a time-domain delay line in NumPy, within 0.1 dB", () => {
   write("hills.json", { carrier: "lte-5", users: [{ profile: "COST259-HTx" }] });
-  const measured = { none: 18.9, 0: 19.8, 1: 21.8, 2: 24.3, 4: 28.8, 8: 30.6, 16: 34, 32: 37.5, 64: 41.6 };
   const { accuracy } = JSON.parse(ok("info hills.json --json").stdout);
-  for (const [band, serDb] of Object.entries(measured)) {
-    const predicted = accuracy.find((entry: { band: unknown }) => String(entry.band) === band);
-    expect(Math.abs(predicted.serDb - serDb), `band ${band}`).toBeLessThan(1);
+  for (const { band, db } of numpy.hillyTerrainSignalToError) {
+    const predicted = accuracy.find((entry: { band: unknown }) => entry.band === band);
+    expect(Math.abs(predicted.serDb - db), `band ${band}`).toBeLessThan(0.1);
   }
 });
 

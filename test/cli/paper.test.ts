@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { csvRows } from "../support/csv.js";
 import { workspace } from "../support/files.js";
+import numpy from "../support/numpy-values.json";
 
 const work = workspace();
 
@@ -27,7 +28,7 @@ describe("paper", () => {
   });
 
   test("figure 2 is within 1 dB of a time-domain delay line in NumPy", () => {
-    const expected = [18.9, 19.8, 21.8, 24.3, 28.8, 30.6, 34.0, 37.5, 41.6];
+    const expected = numpy.hillyTerrainSignalToError.map(({ db }) => db);
     expect(work.read("new/figures/fig2.csv").toString()).toMatch(/^band,serDb\n/);
     expect(rows("fig2").map((row) => row.band)).toEqual(["none", 0, 1, 2, 4, 8, 16, 32, 64]);
     for (const [i, row] of rows("fig2").entries()) expect(Math.abs(row.serDb - expected[i])).toBeLessThan(1);

@@ -5,9 +5,11 @@ import { measureSerDb } from "../../src/paper/figure2.js";
 import { measureTimes } from "../../src/paper/figure3.js";
 import { jarqueBera, meanPValues, pValues } from "../../src/paper/table1.js";
 import { onSharedDevice } from "../support/channel.js";
+import numpy from "../support/numpy-values.json";
 
 test("the Jarque-Bera test gives SciPy's p-value", () => {
-  expect(jarqueBera(Float64Array.of(1, 2, 2, 3, 3, 3, 4, 9, 15))).toBeCloseTo(0.12183505356, 10);
+  const { sample, pValue } = numpy.jarqueBera;
+  expect(jarqueBera(Float64Array.from(sample))).toBeCloseTo(pValue, 10);
 });
 
 test("the mean p-value of a sum of 16-QAM terms follows its kurtosis", () => {
