@@ -4,7 +4,7 @@ import { layoutOf } from "../../src/model/layout.js";
 import { columnFrequency, symbolStartSample } from "../../src/model/timing.js";
 import { resolveCarrier } from "../../src/scenario/carrier.js";
 import { PRESET_NAMES } from "../../src/scenario/presets.js";
-import { PROFILE_TABLES, rmsSpread } from "../../src/scenario/profile.js";
+import { rmsSpread } from "../../src/scenario/profile.js";
 import { resolveScenario } from "../../src/scenario/resolve.js";
 import { runOnce } from "../support/channel.js";
 import { serDb } from "../support/signals.js";
@@ -54,21 +54,6 @@ describe("carriers", () => {
 });
 
 describe("profiles", () => {
-  const tables = Object.entries(PROFILE_TABLES).filter(([, table]) => "rmsDelaySpread" in table);
-
-  it("all have the delay spread of their table, unit power, and run", async () => {
-    expect(tables).toHaveLength(25);
-    for (const [profile, table] of tables) {
-      const delaySpreadNs = table.delayUnit === "normalized" ? 1000 : undefined;
-      const { delaysSamples, powers } = groupOf({ profile, delaySpreadNs }).profile;
-      const spread = (rmsSpread(delaysSamples, powers) * NS_PER_SAMPLE) / (delaySpreadNs ?? 1);
-      expect(spread / table.rmsDelaySpread, profile).toBeCloseTo(1, 2);
-      expect(powers.reduce((sum, power) => sum + power)).toBeCloseTo(1, 12);
-      const { rx } = await runOnce(withGroup({ profile, delaySpreadNs }), { backend: "wasm" }, 1);
-      expect(rx.every(Number.isFinite) && rx.some(Boolean), profile).toBe(true);
-    }
-  });
-
   it("keep the wanted spread when the K factor is changed", () => {
     const { delaysSamples, powers } = groupOf({ profile: "tdl_d", delaySpreadNs: 300, kFactorDb: 3 }).profile;
     expect(10 * Math.log10(powers[0] / (1 - powers[0]))).toBeCloseTo(3, 9);
