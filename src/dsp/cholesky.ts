@@ -89,6 +89,19 @@ export class HermitianBand {
     }
   }
 
+  /** L in full, interleaved and row by row, after `factorise`. Undefined unless A is positive definite. */
+  denseFactor(): Float64Array | undefined {
+    const { size, values } = this;
+    const factor = new Float64Array(2 * size * size);
+    for (let i = 0; i < size; i++) {
+      const row = this.row(i);
+      if (values[row + 2 * i] === 0) return undefined;
+      for (let j = 2 * this.first(i); j < 2 * i; j++) factor[2 * i * size + j] = values[row + j];
+      factor[2 * (i * size + i)] = 1 / values[row + 2 * i];
+    }
+    return factor;
+  }
+
   /** Replaces `x` with A⁻¹ x, after `factorise`. */
   solve(x: Float64Array): void {
     const { values } = this;
