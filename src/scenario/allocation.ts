@@ -1,5 +1,6 @@
 import { InputError } from "../checks/errors.js";
-import { choice, fields, isRecord, isWhole, whole } from "../checks/values.js";
+import { type Fields, fields, isRecord, isWhole } from "../checks/values.js";
+import { GROUP, RANGE } from "./description.js";
 
 /** The columns of every user, in user order. */
 export interface Allocations {
@@ -7,37 +8,44 @@ export interface Allocations {
   readonly widths: number[];
 }
 
-export const ALLOCATION_KEYS = ["start", "width", "step"] as const;
+const ALLOCATION = GROUP.keys.allocation;
 
 interface Range {
-  start: number;
+  start?: number;
   width: number;
   step?: number;
 }
 
-/** A base station sends a new allocation for every user and slot, so the usual form is checked without building paths. */
+/** A base station sends a new allocation for every user and slot, so the usual forms are checked without building paths. */
 function isPlainRange(value: unknown, columns: number): value is Range {
   if (!isRecord(value)) return false;
   for (const key in value) if (key !== "start" && key !== "width" && key !== "step") return false;
   const { start, width, step } = value;
-  return isWhole(start, 0, columns) && isWhole(width, 1, columns) && (step === undefined || isWhole(step, 0, columns));
+  return (
+    (start === undefined || isWhole(start, 0, columns)) &&
+    isWhole(width, 1, columns) &&
+    (step === undefined || isWhole(step, 0, columns))
+  );
 }
 
-function resolveRange(value: unknown, group: number, columns: number): Range {
+function resolveAllocation(written: unknown, group: number, columns: number): Range | "split" {
+  const value =
+    (written as Fields<"allocation">).allocation ??
+    fields(written, ["users", group], GROUP.keyNames).allocation ??
+    ALLOCATION.default;
   if (isPlainRange(value, columns)) return value;
-  const path = ["users", group, "allocation"];
-  const spec = fields(value, path, ALLOCATION_KEYS);
-  const width = whole(spec.width, [...path, "width"], 1, columns);
-  return {
-    start: whole(spec.start ?? 0, [...path, "start"], 0, columns - 1),
-    width,
-    step: whole(spec.step ?? width, [...path, "step"], 0, columns),
-  };
+  const spec =
+    value === "all" || value === "split" ? value : ALLOCATION.rule.check(value, ["users", group, "allocation"]);
+  if (spec === "split") return spec;
+  if (spec === "all") return { start: 0, width: columns, step: 0 };
+  const width = spec.read("width", { max: columns });
+  return { start: spec.read("start", { max: columns - 1 }), width, step: spec.read("step", { max: columns }) };
 }
 
-/** Appends the columns of one group's users. */
-export function allocate(into: Allocations, value: unknown, group: number, count: number, columns: number): void {
-  if (typeof value === "string" && choice(value, ["users", group, "allocation"], ["all", "split"]) === "split") {
+/** Appends the columns of one group's users. `written` is the group, whose other keys have been checked. */
+export function allocate(into: Allocations, written: unknown, group: number, count: number, columns: number): void {
+  const range = resolveAllocation(written, group, columns);
+  if (range === "split") {
     if (count > columns) {
       throw new InputError(
         `"split" cannot share ${columns} columns among ${count} users. Lower count, or overlap them with { start, width, step: 0 }.`,
@@ -51,8 +59,7 @@ export function allocate(into: Allocations, value: unknown, group: number, count
     }
     return;
   }
-  const range = typeof value === "string" ? { start: 0, width: columns, step: 0 } : resolveRange(value, group, columns);
-  const { start, width, step = width } = range;
+  const { start = RANGE.keys.start.default, width, step = width } = range;
   const end = start + (count - 1) * step + width;
   if (end > columns) {
     throw new InputError(

@@ -1,7 +1,6 @@
-import { InputError, show } from "../checks/errors.js";
-import { LIMITS } from "../checks/limits.js";
-import { choice, fields, flag, list, number, whole } from "../checks/values.js";
-import { PRESET_NAMES, PRESETS, type Preset } from "./presets.js";
+import { InputError } from "../checks/errors.js";
+import { CARRIER, SCENARIO } from "./description.js";
+import { PRESETS, type Preset } from "./presets.js";
 import type { DcMode, Direction } from "./types.js";
 
 /** A checked carrier. */
@@ -17,18 +16,6 @@ export interface Carrier {
   readonly frequencyHz: number | undefined;
   readonly phaseCompensation: boolean;
 }
-
-export const CARRIER_KEYS = [
-  "preset",
-  "fftSize",
-  "subcarriers",
-  "cyclicPrefix",
-  "spacingHz",
-  "dc",
-  "frequencyHz",
-  "phaseCompensation",
-] as const;
-export const DC_MODES = ["used", "skipped", "between"] as const;
 
 const at = (key: string): string[] => ["carrier", key];
 
@@ -47,38 +34,25 @@ function rescaledPrefixes(preset: Preset, fftSize: number): number[] {
   );
 }
 
-function resolvePrefixes(value: unknown, fftSize: number): number[] {
-  const path = at("cyclicPrefix");
-  if (typeof value === "number") return [whole(value, path, 0, fftSize)];
-  if (typeof value !== "string") {
-    return list(value, path, LIMITS.cyclicPrefixPattern).map((samples, i) => whole(samples, [...path, i], 0, fftSize));
-  }
-  if (value.toLowerCase() !== "extended") {
-    throw new InputError(
-      `${show(value)} is not allowed. Use a number of samples, a list of them, or "extended".`,
-      path,
-    );
-  }
+function resolvePrefixes(prefix: number | number[] | "extended", fftSize: number): number[] {
+  if (prefix !== "extended") return typeof prefix === "number" ? [prefix] : prefix;
   if (fftSize % 4 === 0) return [fftSize / 4];
-  throw new InputError(`"extended" is a quarter of fftSize ${fftSize}, which is not whole. Give it in samples.`, path);
+  throw new InputError(
+    `"extended" is a quarter of fftSize ${fftSize}, which is not whole. Give it in samples.`,
+    at("cyclicPrefix"),
+  );
 }
 
 export function resolveCarrier(value: unknown, direction: Direction): Carrier {
   if (value === undefined) throw new InputError("is missing. Name a preset such as lte-20.", ["carrier"]);
-  const named = typeof value === "string";
-  const spec = fields(named ? { preset: value } : value, ["carrier"], CARRIER_KEYS);
-  const name =
-    spec.preset === undefined ? undefined : choice(spec.preset, named ? ["carrier"] : at("preset"), PRESET_NAMES);
+  const form = SCENARIO.keys.carrier.rule.check(value, ["carrier"]);
+  const spec = typeof form === "string" ? CARRIER.check({ preset: form }, ["carrier"]) : form;
+  const name = spec.read("preset");
   const preset = name === undefined ? undefined : PRESETS.get(name);
 
-  const fftSize = whole(required(spec.fftSize ?? preset?.fftSize, "fftSize"), at("fftSize"), 2, LIMITS.fftSize);
-  const dc = choice(spec.dc ?? preset?.dc[direction] ?? "used", at("dc"), DC_MODES);
-  const subcarriers = whole(
-    required(spec.subcarriers ?? preset?.subcarriers, "subcarriers"),
-    at("subcarriers"),
-    1,
-    LIMITS.fftSize,
-  );
+  const fftSize = required(spec.read("fftSize") ?? preset?.fftSize, "fftSize");
+  const dc = preset && !spec.has("dc") ? preset.dc[direction] : spec.read("dc");
+  const subcarriers = required(spec.read("subcarriers") ?? preset?.subcarriers, "subcarriers");
   const room = dc === "skipped" ? fftSize - 1 : fftSize;
   if (subcarriers > room) {
     throw new InputError(
@@ -87,12 +61,12 @@ export function resolveCarrier(value: unknown, direction: Direction): Carrier {
     );
   }
   const cyclicPrefix =
-    spec.cyclicPrefix === undefined && preset
+    preset && !spec.has("cyclicPrefix")
       ? rescaledPrefixes(preset, fftSize)
-      : resolvePrefixes(required(spec.cyclicPrefix, "cyclicPrefix"), fftSize);
-  const spacingHz = number(spec.spacingHz ?? preset?.spacingHz ?? 15_000, at("spacingHz"), 1e-3, 1e10);
-  const frequencyHz = spec.frequencyHz === undefined ? undefined : number(spec.frequencyHz, at("frequencyHz"), 1, 1e13);
-  const phaseCompensation = flag(spec.phaseCompensation ?? false, at("phaseCompensation"));
+      : resolvePrefixes(required(spec.read("cyclicPrefix", { max: fftSize }), "cyclicPrefix"), fftSize);
+  const spacingHz = preset && !spec.has("spacingHz") ? preset.spacingHz : spec.read("spacingHz");
+  const frequencyHz = spec.read("frequencyHz");
+  const phaseCompensation = spec.read("phaseCompensation");
   if (phaseCompensation && frequencyHz === undefined) {
     throw new InputError("true needs the carrier's frequency. Add frequencyHz.", at("phaseCompensation"));
   }

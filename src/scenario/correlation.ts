@@ -1,5 +1,7 @@
 import { type FieldPath, InputError, show } from "../checks/errors.js";
-import { choice, fields, list, number } from "../checks/values.js";
+import { HermitianBand } from "../dsp/cholesky.js";
+import { type GROUP, type GroupReader, MATRIX_ENTRY } from "./description.js";
+import type { CheckedBy } from "./rules.js";
 import type { Direction } from "./types.js";
 
 /** Square and complex: interleaved, row by row. */
@@ -17,8 +19,7 @@ export interface Mixing {
   readonly inner: Matrix;
 }
 
-export const CORRELATION_LEVELS = ["low", "medium", "medium-a", "high"] as const;
-type Level = (typeof CORRELATION_LEVELS)[number];
+type Level = Extract<CheckedBy<typeof GROUP.keys.correlation.rule>, string>;
 
 /** TS 36.101 B.2.3 and TS 36.104 B.5: the coefficient at the transmitter and at the receiver. */
 const COEFFICIENTS: Record<Level, readonly [number, number]> = {
@@ -53,29 +54,19 @@ function arrayCorrelation(coefficient: number, size: number, i: number, j: numbe
 }
 
 /** L with L L^H = (R + a I) / (1 + a). */
-function cholesky({ size, values }: Matrix, loading: number, path: FieldPath): Matrix {
-  const root = new Float64Array(values.length);
+function loadedFactor({ size, values }: Matrix, loading: number, path: FieldPath): Matrix {
+  const loaded = new HermitianBand(size);
   for (let i = 0; i < size; i++) {
+    const row = loaded.row(i);
     for (let j = 0; j <= i; j++) {
-      const at = 2 * (i * size + j);
-      let re = (values[at] + (i === j ? loading : 0)) / (1 + loading);
-      let im = values[at + 1] / (1 + loading);
-      for (let a = 2 * i * size, b = 2 * j * size; a < at; a += 2, b += 2) {
-        re -= root[a] * root[b] + root[a + 1] * root[b + 1];
-        im -= root[a + 1] * root[b] - root[a] * root[b + 1];
-      }
-      if (i === j && re <= 0) {
-        throw new InputError(
-          "is not positive semidefinite. Lower the entries off the diagonal, or give more digits.",
-          path,
-        );
-      }
-      const pivot = root[2 * (j * size + j)];
-      root[at] = i === j ? Math.sqrt(re) : re / pivot;
-      root[at + 1] = i === j ? 0 : im / pivot;
+      loaded.values[row + 2 * j] = (values[2 * (i * size + j)] + (i === j ? loading : 0)) / (1 + loading);
+      loaded.values[row + 2 * j + 1] = values[2 * (i * size + j) + 1] / (1 + loading);
     }
   }
-  return { size, values: root };
+  loaded.factorise();
+  const factor = loaded.denseFactor();
+  if (factor) return { size, values: factor };
+  throw new InputError("is not positive semidefinite. Lower the entries off the diagonal, or give more digits.", path);
 }
 
 function customMatrix(value: unknown, path: FieldPath, size: number): Matrix {
@@ -88,12 +79,12 @@ function customMatrix(value: unknown, path: FieldPath, size: number): Matrix {
   for (const [i, row] of sized(value, path).entries()) {
     for (const [j, entry] of sized(row, [...path, i]).entries()) {
       const at = [...path, i, j];
-      const [re, im = 0] = Array.isArray(entry) ? list(entry, at, 2) : [entry];
-      values.set([number(re, at, -1, 1), number(im, at, -1, 1)], 2 * (i * size + j));
+      const [re, im] = MATRIX_ENTRY.check(entry, at);
+      values.set([re, im], 2 * (i * size + j));
       if (j > i) continue;
       const mirror = 2 * (j * size + i);
       const wanted = i === j ? [1, 0] : [values[mirror], -values[mirror + 1]];
-      if (Math.hypot((re as number) - wanted[0], (im as number) - wanted[1]) > 1e-6) {
+      if (Math.hypot(re - wanted[0], im - wanted[1]) > 1e-6) {
         const rule = i === j ? "Put 1 on the diagonal" : `Make it the conjugate of [${j}][${i}]`;
         throw new InputError(`${JSON.stringify(entry)} is not allowed in a correlation matrix. ${rule}.`, at);
       }
@@ -104,17 +95,21 @@ function customMatrix(value: unknown, path: FieldPath, size: number): Matrix {
 
 /** Undefined when the links are independent. */
 export function resolveCorrelation(
-  value: unknown,
-  path: FieldPath,
+  group: GroupReader,
   { direction, txAntennas, rxAntennas }: { direction: Direction; txAntennas: number; rxAntennas: number },
 ): Mixing | undefined {
-  if (typeof value !== "string") {
-    const spec = fields(value, path, ["tx", "rx"]);
+  const path = group.at("correlation");
+  const correlation = group.read("correlation");
+  if (typeof correlation !== "string") {
     const root = (side: "tx" | "rx", size: number): Matrix =>
-      cholesky(customMatrix(spec[side], [...path, side], size), TINY_LOADING, [...path, side]);
+      loadedFactor(
+        customMatrix(correlation.unchecked(side), correlation.at(side), size),
+        TINY_LOADING,
+        correlation.at(side),
+      );
     return { outer: root("rx", rxAntennas), inner: root("tx", txAntennas) };
   }
-  const level = choice(value, path, CORRELATION_LEVELS);
+  const level: Level = correlation;
   if (level === "medium-a" && direction === "uplink") {
     throw new InputError(
       '3GPP defines "medium-a" for the downlink only. Use "medium", or give { tx, rx } matrices.',
@@ -128,8 +123,8 @@ export function resolveCorrelation(
   const loading = LOADING[`${direction} ${level} ${txAntennas}x${rxAntennas}`];
   if (loading === undefined) {
     return {
-      outer: cholesky(realMatrix(rxAntennas, atRx), TINY_LOADING, path),
-      inner: cholesky(realMatrix(txAntennas, atTx), TINY_LOADING, path),
+      outer: loadedFactor(realMatrix(rxAntennas, atRx), TINY_LOADING, path),
+      inner: loadedFactor(realMatrix(txAntennas, atTx), TINY_LOADING, path),
     };
   }
   // A loaded matrix is no longer a Kronecker product, so it is factored whole.
@@ -137,5 +132,5 @@ export function resolveCorrelation(
     txAntennas * rxAntennas,
     (a, b) => atRx(Math.floor(a / txAntennas), Math.floor(b / txAntennas)) * atTx(a % txAntennas, b % txAntennas),
   );
-  return { outer: realMatrix(1, () => 1), inner: cholesky(joint, loading, path) };
+  return { outer: realMatrix(1, () => 1), inner: loadedFactor(joint, loading, path) };
 }

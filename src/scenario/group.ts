@@ -1,9 +1,10 @@
-import { type FieldPath, InputError, show } from "../checks/errors.js";
-import { LIMITS } from "../checks/limits.js";
-import { type Fields, number, whole } from "../checks/values.js";
+import { InputError, show } from "../checks/errors.js";
 import { type Mixing, resolveCorrelation } from "./correlation.js";
+import { GROUP, type GroupReader } from "./description.js";
 import { type Profile, resolveProfile } from "./profile.js";
 import type { Direction } from "./types.js";
+
+export { MAX_DECIBELS } from "./description.js";
 
 /** A checked group of users: everything about them but their columns. */
 export interface Group {
@@ -29,68 +30,46 @@ export interface GroupContext {
   readonly maxDelay: { readonly samples: number; readonly reason: string };
 }
 
-export const GROUP_KEYS = [
-  "profile",
-  "count",
-  "allocation",
-  "id",
-  "dopplerHz",
-  "speedKmh",
-  "delaySpreadNs",
-  "kFactorDb",
-  "correlation",
-  "gainDb",
-  "delayNs",
-  "frequencyOffsetHz",
-  "snrDb",
-] as const;
-export type GroupFields = Fields<(typeof GROUP_KEYS)[number]>;
-
 const LIGHT_SPEED_KMH = 299_792_458 * 3.6;
-export const MAX_DECIBELS = 200;
 
-function resolveDoppler(spec: GroupFields, path: FieldPath, { sampleRateHz, frequencyHz }: GroupContext): number {
+function resolveDoppler(spec: GroupReader, { sampleRateHz, frequencyHz }: GroupContext): number {
   const maxHz = sampleRateHz / 2;
-  if (spec.speedKmh === undefined) return number(spec.dopplerHz ?? 0, [...path, "dopplerHz"], 0, maxHz);
-  const at = [...path, "speedKmh"];
-  if (spec.dopplerHz !== undefined) throw new InputError("is given beside dopplerHz. Keep one of them.", at);
+  if (!spec.has("speedKmh")) return spec.read("dopplerHz", { max: maxHz });
+  const at = spec.at("speedKmh");
+  if (spec.has("dopplerHz")) throw new InputError("is given beside dopplerHz. Keep one of them.", at);
   if (frequencyHz === undefined) {
-    throw new InputError(`${show(spec.speedKmh)} needs carrier.frequencyHz. Add it, or give dopplerHz.`, at);
+    throw new InputError(`${show(spec.given.speedKmh)} needs carrier.frequencyHz. Add it, or give dopplerHz.`, at);
   }
   const hzPerKmh = frequencyHz / LIGHT_SPEED_KMH;
-  return number(spec.speedKmh, at, 0, Math.floor(maxHz / hzPerKmh)) * hzPerKmh;
+  return (spec.read("speedKmh", { max: Math.floor(maxHz / hzPerKmh) }) as number) * hzPerKmh;
 }
 
-export function resolveGroup(spec: GroupFields, position: number, context: GroupContext): Group {
-  const path = ["users", position];
-  const at = (key: string): FieldPath => [...path, key];
-  const id = spec.id ?? position;
-  if (typeof id !== "string" && !Number.isFinite(id)) {
-    throw new InputError(`${show(id)} is not allowed. Use a name or a number.`, at("id"));
-  }
-  if (spec.snrDb !== undefined && context.direction === "uplink") {
+export function resolveGroup(written: unknown, position: number, context: GroupContext): Group {
+  const spec = GROUP.check(written, ["users", position]);
+  const id = spec.read("id") ?? position;
+  if (spec.has("snrDb") && context.direction === "uplink") {
     throw new InputError(
-      `${show(spec.snrDb)} is for the downlink only: an uplink receiver has one noise. Use gainDb, or the scenario's snrDb.`,
-      at("snrDb"),
+      `${show(spec.given.snrDb)} is for the downlink only: an uplink receiver has one noise. Use gainDb, or the scenario's snrDb.`,
+      spec.at("snrDb"),
     );
   }
-  const profile = resolveProfile(spec, path, context.sampleRateHz);
+  const profile = resolveProfile(spec, context.sampleRateHz);
   const longest = Math.max(...profile.delaysSamples);
   if (longest > context.maxDelay.samples) {
     throw new InputError(
-      `a delay of ${Number(longest.toFixed(3))} samples${spec.delayNs ? ", delayNs included," : ""} is past ${context.maxDelay.samples}, ${context.maxDelay.reason}`,
-      at("profile"),
+      `a delay of ${Number(longest.toFixed(3))} samples${spec.given.delayNs ? ", delayNs included," : ""} is past ${context.maxDelay.samples}, ${context.maxDelay.reason}`,
+      spec.at("profile"),
     );
   }
   const nyquistHz = context.sampleRateHz / 2;
   return {
     id: String(id),
-    count: whole(spec.count ?? 1, at("count"), 1, LIMITS.users),
+    count: spec.read("count"),
     profile,
-    dopplerHz: resolveDoppler(spec, path, context),
-    frequencyOffsetHz: number(spec.frequencyOffsetHz ?? 0, at("frequencyOffsetHz"), -nyquistHz, nyquistHz),
-    gainDb: number(spec.gainDb ?? 0, at("gainDb"), -MAX_DECIBELS, MAX_DECIBELS),
-    snrDb: spec.snrDb === undefined ? context.snrDb : number(spec.snrDb, at("snrDb"), -MAX_DECIBELS, 2 * MAX_DECIBELS),
-    mixing: resolveCorrelation(spec.correlation ?? "low", at("correlation"), context),
+    dopplerHz: resolveDoppler(spec, context),
+    frequencyOffsetHz: spec.read("frequencyOffsetHz", { min: -nyquistHz, max: nyquistHz }),
+    gainDb: spec.read("gainDb"),
+    snrDb: spec.read("snrDb") ?? context.snrDb,
+    mixing: resolveCorrelation(spec, context),
   };
 }

@@ -1,9 +1,10 @@
 import { InputError, show } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
-import { choice, type Fields, fields, flag, isRecord, isWhole, list, number, whole } from "../checks/values.js";
+import { isRecord, number } from "../checks/values.js";
 import { type Allocations, allocate } from "./allocation.js";
 import { type Carrier, resolveCarrier } from "./carrier.js";
-import { GROUP_KEYS, type Group, type GroupContext, MAX_DECIBELS, resolveGroup } from "./group.js";
+import { SCENARIO, type ScenarioReader } from "./description.js";
+import { type Group, type GroupContext, resolveGroup } from "./group.js";
 import { matches, snapshot } from "./snapshot.js";
 import type { Band, Direction } from "./types.js";
 
@@ -39,60 +40,44 @@ export interface ResolvedScenario extends Allocations {
 }
 
 export const NO_BAND = -1;
-export const SCENARIO_KEYS = [
-  "carrier",
-  "users",
-  "direction",
-  "version",
-  "band",
-  "ici",
-  "residual",
-  "seed",
-  "antennas",
-  "snrDb",
-  "signalPower",
-  "$schema",
-] as const;
-type ScenarioFields = Fields<(typeof SCENARIO_KEYS)[number]>;
+export const SCENARIO_KEYS = SCENARIO.keyNames;
 type Settings = Pick<Channel, "direction" | "seed" | "txAntennas" | "rxAntennas" | "snrDb" | "signalPower">;
 
-function scenarioFields(scenario: unknown): ScenarioFields {
+function scenarioReader(scenario: unknown): ScenarioReader {
   if (!isRecord(scenario))
     throw new InputError(`A scenario is an object with carrier and users; got ${show(scenario)}.`);
   if ((scenario.version ?? 1) !== 1) {
     throw new InputError(`${show(scenario.version)} is not known. This release reads version 1.`, ["version"]);
   }
-  return fields(scenario, [], SCENARIO_KEYS);
+  return SCENARIO.check(scenario, []);
 }
 
-function resolveSettings(spec: ScenarioFields): Settings {
-  whole(spec.version ?? 1, ["version"], 1, 1);
-  const antennas = fields(spec.antennas ?? {}, ["antennas"], ["tx", "rx"]);
-  const txAntennas = whole(antennas.tx ?? 1, ["antennas", "tx"], 1, LIMITS.antennasPerSide);
-  const rxAntennas = whole(antennas.rx ?? 1, ["antennas", "rx"], 1, LIMITS.antennasPerSide);
+function resolveSettings(spec: ScenarioReader): Settings {
+  spec.read("version");
+  const antennas = spec.read("antennas");
+  const txAntennas = antennas.read("tx");
+  const rxAntennas = antennas.read("rx");
   if (txAntennas * rxAntennas > LIMITS.linksPerUser) {
     throw new InputError(`${txAntennas} x ${rxAntennas} is too many. Keep tx x rx within ${LIMITS.linksPerUser}.`, [
       "antennas",
     ]);
   }
   return {
-    direction: choice(spec.direction ?? "downlink", ["direction"], ["downlink", "uplink"]),
-    seed: whole(spec.seed ?? 1, ["seed"], 0, Number.MAX_SAFE_INTEGER),
+    direction: spec.read("direction"),
+    seed: spec.read("seed"),
     txAntennas,
     rxAntennas,
-    snrDb: spec.snrDb === undefined ? undefined : number(spec.snrDb, ["snrDb"], -MAX_DECIBELS, 2 * MAX_DECIBELS),
-    signalPower: number(spec.signalPower ?? 1, ["signalPower"], 1e-20, 1e15),
+    snrDb: spec.read("snrDb"),
+    signalPower: spec.read("signalPower"),
   };
 }
 
 /** A band as a number of diagonals. */
 export function resolveBand(value: unknown, fftSize: number): number {
   const full = Math.floor(fftSize / 2);
-  if (isWhole(value, 0, Number.MAX_SAFE_INTEGER)) return Math.min(value, full);
-  const name = typeof value === "string" ? value.toLowerCase() : undefined;
-  if (name === "full") return full;
-  if (name === "none") return NO_BAND;
-  throw new InputError(`${show(value)} is not allowed. Use a whole number from 0, "full" or "none".`, ["band"]);
+  const band = SCENARIO.keys.band.rule.check(value, ["band"]);
+  if (band === "none") return NO_BAND;
+  return band === "full" ? full : Math.min(band, full);
 }
 
 /** The band as users write it. */
@@ -101,10 +86,8 @@ export function bandName(band: number, fftSize: number): Band {
   return band >= Math.floor(fftSize / 2) ? "full" : band;
 }
 
-function writtenGroups(spec: ScenarioFields): readonly unknown[] {
-  if (spec.users === undefined)
-    throw new InputError("is missing. List at least one group, such as { profile: EVA }.", ["users"]);
-  return list(spec.users, ["users"], LIMITS.users);
+function writtenGroups(spec: ScenarioReader): readonly unknown[] {
+  return SCENARIO.keys.users.rule.entries(spec.unchecked("users"), ["users"]);
 }
 
 function summarise(groups: readonly Group[]): Pick<Channel, "groups" | "users" | "maxTaps"> {
@@ -128,37 +111,29 @@ function summarise(groups: readonly Group[]): Pick<Channel, "groups" | "users" |
 }
 
 function resolveGridChannel(
-  spec: ScenarioFields,
+  spec: ScenarioReader,
   written: readonly unknown[],
   kept: readonly (Group | undefined)[],
 ): GridChannel {
   const settings = resolveSettings(spec);
-  const carrier = resolveCarrier(spec.carrier, settings.direction);
+  const carrier = resolveCarrier(spec.unchecked("carrier"), settings.direction);
   const { fftSize, sampleRateHz, frequencyHz } = carrier;
-  const band = resolveBand(spec.band ?? 16, fftSize);
-  const ici = flag(spec.ici ?? false, ["ici"]);
+  const band = resolveBand(spec.unchecked("band"), fftSize);
+  const ici = spec.read("ici");
   if (ici && band < 1) {
     throw new InputError(
       `true needs a band of 1 or more, as leakage lies off the diagonal; band is ${bandName(band, fftSize)}. Widen the band, or turn ici off.`,
       ["ici"],
     );
   }
-  const residual = choice(spec.residual ?? "drop", ["residual"], ["drop", "noise"]);
+  const residual = spec.read("residual");
   const maxDelay = {
     samples: fftSize + Math.min(...carrier.cyclicPrefix),
     reason: "the FFT size plus the shortest cyclic prefix. Shorten the delay, or use the time-domain filter.",
   };
   const context: GroupContext = { ...settings, sampleRateHz, frequencyHz, maxDelay };
-  const groups = written.map(
-    (group, i) => kept[i] ?? resolveGroup(fields(group, ["users", i], GROUP_KEYS), i, context),
-  );
+  const groups = written.map((group, i) => kept[i] ?? resolveGroup(group, i, context));
   return { ...settings, sampleRateHz, carrier, band, ici, residual, ...summarise(groups) };
-}
-
-function allocationOf(group: unknown, position: number): unknown {
-  return (
-    (group as Fields<"allocation">).allocation ?? fields(group, ["users", position], GROUP_KEYS).allocation ?? "all"
-  );
 }
 
 /**
@@ -166,9 +141,9 @@ function allocationOf(group: unknown, position: number): unknown {
  * and so is the whole `channel` object when only allocations differ.
  */
 export function resolveScenario(scenario: unknown, previous?: ResolvedScenario): ResolvedScenario {
-  const spec = scenarioFields(scenario);
+  const spec = scenarioReader(scenario);
   const groups = writtenGroups(spec);
-  const base = previous && matches(spec, previous.written.settings, "users") ? previous : undefined;
+  const base = previous && matches(spec.given, previous.written.settings, "users") ? previous : undefined;
   const kept = groups.map((group, i) =>
     base && matches(group, base.written.groups[i], "allocation") ? base.channel.groups[i] : undefined,
   );
@@ -177,14 +152,14 @@ export function resolveScenario(scenario: unknown, previous?: ResolvedScenario):
 
   const allocations: Allocations = { starts: [], widths: [] };
   for (let i = 0; i < groups.length; i++) {
-    allocate(allocations, allocationOf(groups[i], i), i, channel.groups[i].count, channel.carrier.subcarriers);
+    allocate(allocations, groups[i], i, channel.groups[i].count, channel.carrier.subcarriers);
   }
   const { starts, widths } = allocations;
   const written = reused?.written ?? {
     settings: snapshot({
-      ...spec,
+      ...spec.given,
       users: undefined,
-      $schema: typeof spec.$schema === "string" ? spec.$schema : undefined,
+      $schema: typeof spec.given.$schema === "string" ? spec.given.$schema : undefined,
     }),
     groups: groups.map((group, i) => (kept[i] ? base?.written.groups[i] : snapshot(group))),
   };
@@ -200,9 +175,9 @@ export interface Recording {
 
 /** Checks a scenario for the time domain, where the carrier is optional and columns and band play no part. */
 export function resolveTimeChannel(scenario: unknown, recording: Recording): Channel {
-  const spec = scenarioFields(scenario);
+  const spec = scenarioReader(scenario);
   const settings = resolveSettings(spec);
-  const carrier = spec.carrier === undefined ? undefined : resolveCarrier(spec.carrier, settings.direction);
+  const carrier = spec.has("carrier") ? resolveCarrier(spec.unchecked("carrier"), settings.direction) : undefined;
   const given = recording.sampleRateHz ?? carrier?.sampleRateHz;
   if (given === undefined) {
     throw new InputError(
@@ -222,9 +197,7 @@ export function resolveTimeChannel(scenario: unknown, recording: Recording): Cha
     frequencyHz: carrier?.frequencyHz ?? recording.frequencyHz,
     maxDelay: { samples: LIMITS.filterDelaySamples, reason: "the filter's limit. Shorten the delay." },
   };
-  const groups = writtenGroups(spec).map((group, i) =>
-    resolveGroup(fields(group, ["users", i], GROUP_KEYS), i, context),
-  );
+  const groups = writtenGroups(spec).map((group, i) => resolveGroup(group, i, context));
   return { ...settings, sampleRateHz, ...summarise(groups) };
 }
 

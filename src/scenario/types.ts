@@ -1,66 +1,124 @@
+// Made from description.ts by `npm run scenario`. Do not edit.
+
 /** What users write. `docs/scenario.md` is the reference. */
 export interface Scenario {
-  version?: 1;
   /** A preset such as `lte-20`, or its parts. Only the time-domain filter can do without one. */
   carrier?: string | CarrierSpec;
-  direction?: Direction;
-  /** Diagonals of Phi kept on each side. Default 16. */
-  band?: Band;
-  /** Models Doppler leakage between subcarriers. */
-  ici?: boolean;
-  /** `noise` replaces what the band drops with Gaussian noise of the same power. */
-  residual?: "drop" | "noise";
-  seed?: number;
-  /** Per link. */
-  antennas?: { tx?: number; rx?: number };
-  /** Absent: no noise. */
-  snrDb?: number;
-  /** The power per element that `snrDb` refers to. */
-  signalPower?: number;
+  /** Groups of users. Users are numbered from 0 through all groups. */
   users: readonly UserGroup[];
+  /** From the base station to the users, or back. Default: "downlink". */
+  direction?: Direction;
+  /** Of this format. Default: 1. */
+  version?: 1;
+  /** Neighbouring subcarriers on each side whose interference is kept. Default: 16. */
+  band?: Band;
+  /** Models Doppler leakage between subcarriers. Needs a band of 1 or more. Default: false. */
+  ici?: boolean;
+  /** `noise` replaces what the band drops with Gaussian noise of the same power. Default: "drop". */
+  residual?: "drop" | "noise";
+  /** Of the fading and the noise. Default: 1. */
+  seed?: number;
+  /** Per link. Default: {}. */
+  antennas?: {
+    /** Transmit antennas. Default: 1. */
+    tx?: number;
+    /** Receive antennas. Default: 1. */
+    rx?: number;
+  };
+  /** Per received element. Absent: no noise. */
+  snrDb?: number;
+  /** The power per element that snrDb refers to. Default: 1. */
+  signalPower?: number;
 }
 
-export type Direction = "downlink" | "uplink";
-export type Band = number | "full" | "none";
-export type DcMode = "used" | "skipped" | "between";
-
 export interface CarrierSpec {
+  /** A standard carrier, such as `lte-20`. The other keys override it. */
   preset?: string;
+  /** Overriding a preset's rescales its cyclic prefix. */
   fftSize?: number;
+  /** The grid's columns. */
   subcarriers?: number;
-  /** Samples, a repeating list of them, or `extended` (a quarter of the FFT size). */
-  cyclicPrefix?: number | readonly number[] | "extended";
+  /** Samples, a repeating list of them, or `extended`: a quarter of the FFT size. */
+  cyclicPrefix?: number | "extended" | readonly number[];
+  /** Between subcarriers. Default: 15000, unless a preset gives it. */
   spacingHz?: number;
+  /** `skipped` leaves DC empty. `between` moves the subcarriers by half a spacing. Default: "used", unless a preset gives it. */
   dc?: DcMode;
+  /** Needed by speedKmh and phaseCompensation. */
   frequencyHz?: number;
+  /** NR's phase term for the carrier frequency. Default: false. */
   phaseCompensation?: boolean;
 }
 
+export type DcMode = "used" | "skipped" | "between";
+
 export interface UserGroup {
-  /** Fading and noise are keyed on (id, index in the group). Default: the group's position. */
-  id?: string | number;
-  count?: number;
-  allocation?: "all" | "split" | { start?: number; width: number; step?: number };
+  /** A standard profile, or the taps themselves. The command line also takes a CSV file of taps. */
   profile: string | CustomProfile;
-  delaySpreadNs?: number;
-  kFactorDb?: number;
+  /** Users, each fading independently. Default: 1. */
+  count?: number;
+  /** Each user's columns. Allocations may overlap. Default: "all". */
+  allocation?:
+    | "all"
+    | "split"
+    | {
+        /** The first user's first column. Default: 0. */
+        start?: number;
+        /** Columns for each user. */
+        width: number;
+        /** From one user's start to the next. Default: width. */
+        step?: number;
+      };
+  /** Fading and noise are keyed on it and on the index in the group. Default: the group's position. */
+  id?: string | number;
+  /** The maximum Doppler shift. Default: 0. */
   dopplerHz?: number;
+  /** In place of dopplerHz. Needs carrier.frequencyHz. */
   speedKmh?: number;
-  correlation?: "low" | "medium" | "medium-a" | "high" | { tx?: CorrelationMatrix; rx?: CorrelationMatrix };
+  /** Scales a normalised profile such as TDL-A, which needs it. */
+  delaySpreadNs?: number;
+  /** The specular row's power over that of all the others. */
+  kFactorDb?: number;
+  /** Between antennas: a 3GPP level, or a matrix for each side. Default: "low". */
+  correlation?:
+    | "low"
+    | "medium"
+    | "medium-a"
+    | "high"
+    | {
+        /** Entry [i][j] is E[h_i conj(h_j)] for transmit antennas i and j. Absent: uncorrelated. */
+        tx?: CorrelationMatrix;
+        /** Entry [i][j] is E[h_i conj(h_j)] for receive antennas i and j. Absent: uncorrelated. */
+        rx?: CorrelationMatrix;
+      };
+  /** Path gain. Default: 0. */
   gainDb?: number;
+  /** Added to every tap's delay. Default: 0. */
   delayNs?: number;
+  /** Carrier offset. Default: 0. */
   frequencyOffsetHz?: number;
-  /** Downlink only. */
+  /** Downlink only: in place of the scenario's. */
   snrDb?: number;
 }
 
 export interface CustomProfile {
+  /** One for each tap. */
   delaysNs?: readonly number[];
+  /** In place of delaysNs. They need not be whole. */
   delaysSamples?: readonly number[];
+  /** One for each delay. They are scaled to sum to 1. */
   powersDb: readonly number[];
-  /** Makes one row a steady tone at a fraction (default 0.7) of the maximum Doppler. */
-  specular?: { row: number; dopplerFraction?: number };
+  /** Makes one tap a steady tone. */
+  specular?: {
+    /** The tap, from 0, that is a steady tone. */
+    row: number;
+    /** Its share of the maximum Doppler. Default: 0.7. */
+    dopplerFraction?: number;
+  };
 }
 
-/** Entry [i][j] is E[h_i conj(h_j)]: a real number, or `[re, im]`. */
 export type CorrelationMatrix = readonly (readonly (number | readonly [number, number])[])[];
+
+export type Direction = "downlink" | "uplink";
+
+export type Band = number | "full" | "none";

@@ -72,6 +72,23 @@ it("turns a speed into Doppler", () => {
   expect(groupOf({ speedKmh: 120 }, { carrier }).dopplerHz).toBeCloseTo(222.376, 3);
 });
 
+it("factors a complex correlation matrix, and a singular one", () => {
+  const correlation = {
+    rx: [
+      [1, [0.48, 0.36]],
+      [[0.48, -0.36], 1],
+    ],
+    tx: [
+      [1, 1],
+      [1, 1],
+    ],
+  };
+  const { outer, inner } = groupOf({ correlation }, { antennas: { tx: 2, rx: 2 } }).mixing;
+  // [[1, c], [conj(c), 1]] has the factor [[1, 0], [conj(c), sqrt(1 - |c|^2)]].
+  expect([...outer.values]).toEqual([1, 0, 0, 0, 0.48, -0.36, 0.8, 0].map((entry) => expect.closeTo(entry, 8)));
+  expect([...inner.values]).toEqual([1, 0, 0, 0, 1, 0, 0, 0].map((entry) => expect.closeTo(entry, 4)));
+});
+
 it("numbers users through all groups, with their columns packed in that order", () => {
   const users = [
     { count: 7, allocation: "split", profile: "flat" },
@@ -118,6 +135,19 @@ it.each<[object, object, RegExp]>([
     },
     { antennas: { rx: 2 } },
     /rx\[1\]\[0\]: 0.4 .* conjugate/,
+  ],
+  [
+    {
+      correlation: {
+        rx: [
+          [1, 0.9, 0.9],
+          [0.9, 1, 0],
+          [0.9, 0, 1],
+        ],
+      },
+    },
+    { antennas: { rx: 3 } },
+    /correlation.rx: is not positive semidefinite/,
   ],
   [{ count: 1e9 }, {}, /count: 1000000000 is not allowed/],
   [{ count: 131_072 }, { antennas: { tx: 64, rx: 16 } }, /would need .* GiB, over the limit of 2 GiB/],
