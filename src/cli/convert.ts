@@ -1,8 +1,8 @@
+import { withOutputs } from "../io/bytes/output.js";
 import type { Input } from "../io/input.js";
-import { withOutputs } from "../io/output.js";
+import { formatShape } from "../io/samples/values.js";
 import { readScenarioFile } from "../io/scenario/scenario-file.js";
 import { openSink } from "../io/sink.js";
-import { formatShape } from "../io/values.js";
 import type { Modem, Side } from "../ofdm/modem.js";
 import { type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
 import { type FileOptions, formatsOf, withInputs } from "./inputs/files.js";

@@ -2,7 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../checks/errors.js";
 import { VERSION } from "../generated/version.js";
-import { isClosedPipe } from "../io/system-errors.js";
+import { isClosedPipe } from "../io/bytes/system-errors.js";
 
 const COMMANDS = ["run", "filter", "modulate", "demodulate", "info", "ber", "paper", "bench", "demo"];
 

@@ -1,5 +1,5 @@
 import type { AdapterSummary, BackendName } from "../backends/types.js";
-import type { Provenance } from "../io/formats/sigmf-meta.js";
+import type { Provenance } from "../io/formats/sigmf/meta.js";
 import { formatCount } from "../plot/text.js";
 import type { Scenario } from "../scenario/types.js";
 import { warn } from "./messages.js";

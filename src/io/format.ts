@@ -1,48 +1,56 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { extname } from "node:path";
-import { parseDatatype, type SampleType } from "./sample-type.js";
+import type { ByteReader } from "./bytes/reader.js";
+import { CONTAINERS, type ContainerName, containerOf } from "./formats/table.js";
+import type { Container } from "./formats/types.js";
+import { parseDatatype, type SampleType } from "./samples/sample-type.js";
 
-/** `sigmf` is a pair of files, and `archive` a SigMF archive. */
-export type Format =
-  | { readonly container: "npy" | "npz" | "mat" }
-  | { readonly container: "sigmf" | "archive"; readonly type?: SampleType }
-  | { readonly container: "raw"; readonly type: SampleType };
+/** A file format, and the sample type where the user has named one. */
+export interface Format {
+  readonly container: ContainerName;
+  readonly type?: SampleType;
+}
 
-const CONTAINERS = new Map<string, Format>([
-  ["npy", { container: "npy" }],
-  ["npz", { container: "npz" }],
-  ["mat", { container: "mat" }],
-  ["sigmf-meta", { container: "sigmf" }],
-  ["sigmf-data", { container: "sigmf" }],
-  ["sigmf", { container: "archive" }],
-]);
+const NAMES = Object.keys(CONTAINERS) as ContainerName[];
+const ALL = NAMES.map(containerOf);
+const RAW_NAMES = "cf32, fc32, cfile, ci16, cs16, sc16, ci8, cu8, or a SigMF datatype";
 
-export const FORMAT_NAMES = "npy, npz, mat, sigmf, cf32, fc32, cfile, ci16, cs16, sc16, ci8, cu8, or a SigMF datatype";
+function listNames(containers: readonly Container[]): string {
+  return [...containers.flatMap(({ extensions, unlisted }) => (unlisted ? [] : extensions)), RAW_NAMES].join(", ");
+}
+
+export const FORMAT_NAMES = listNames(ALL);
+export const OUTPUT_FORMAT_NAMES = listNames(ALL.filter(({ writer }) => writer));
 
 /** The format that an extension or a `--format` names. */
 export function parseFormat(name: string): Format | undefined {
   const type = parseDatatype(name);
-  return type ? { container: "raw", type } : CONTAINERS.get(name.toLowerCase());
+  if (type) return { container: "raw", type };
+  const container = NAMES.find((each) => containerOf(each).extensions.includes(name.toLowerCase()));
+  return container && { container };
 }
 
 export const formatOfPath = (path: string): Format | undefined => parseFormat(extname(path).slice(1));
 
-/** Both files of a SigMF pair, from the name of either or from their stem. */
-export function sigmfPair(path: string): { meta: string; data: string } {
-  const stem = path.replace(/\.sigmf-(meta|data)$/i, "");
-  const named = (suffix: string): string => (path.toLowerCase().endsWith(suffix) ? path : stem + suffix);
-  return { meta: named(".sigmf-meta"), data: named(".sigmf-data") };
+const MAGIC_BYTES = Math.max(...ALL.flatMap(({ magic = [] }) => magic.map((mark) => mark.length)));
+
+/** The format that a file's first bytes declare. It consumes none of them. */
+export async function formatOfHead(reader: ByteReader): Promise<Format | undefined> {
+  const head = (await reader.peek(MAGIC_BYTES)).toString("latin1");
+  const container = NAMES.find((each) => containerOf(each).magic?.some((mark) => head.startsWith(mark)));
+  return container && { container };
 }
+
+/** Whether `asked` names only the sample type of a file whose extension names its format. */
+export function namesDatatypeOf(asked: Format | undefined, named: Format | undefined): boolean {
+  return asked?.container === "raw" && named !== undefined && containerOf(named.container).takesDatatype === true;
+}
+
+const WITH_MEMBERS = ALL.flatMap(({ extensions, hasMembers }) => (hasMembers ? extensions : []));
+const MEMBER_PATTERN = new RegExp(`^(.*\\.(?:${WITH_MEMBERS.join("|")})):(.+)$`, "i");
 
 /** `data.npz:tx` names an array in a file, unless a file has that very name. */
 export function splitMember(name: string): { path: string; member?: string } {
-  const match = existsSync(name) ? null : /^(.*\.(?:npz|mat|sigmf)):(.+)$/i.exec(name);
+  const match = existsSync(name) ? null : MEMBER_PATTERN.exec(name);
   return match ? { path: match[1], member: match[2] } : { path: name };
-}
-
-/** True for `-`, named pipes and devices, which have no extension to go by. */
-export function isStream(path: string): boolean {
-  if (path === "-" || path === "/dev/stdin" || path === "/dev/stdout") return true;
-  const stats = existsSync(path) ? statSync(path) : undefined;
-  return stats !== undefined && !stats.isFile() && !stats.isDirectory();
 }

@@ -3,14 +3,12 @@ import { firstBeyond } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { placed } from "../scenario/text.js";
-import { type ByteReader, CHUNK_BYTES, Handles } from "./bytes.js";
-import { FORMAT_NAMES, type Format, formatOfPath, isStream, splitMember } from "./format.js";
-import { readMat } from "./formats/mat.js";
-import { NPY_MAGIC, readNpy } from "./formats/npy.js";
-import { type Recording, readSigmfArchive, readSigmfPair } from "./formats/sigmf.js";
-import type { SigmfMeta } from "./formats/sigmf-meta.js";
-import { CF32, datatypeName, type SampleType, sampleBytes } from "./sample-type.js";
-import { product, type ReadValues, type StoredArray, valuesInOrder } from "./values.js";
+import { isStream } from "./bytes/is-stream.js";
+import { type ByteReader, CHUNK_BYTES, Handles } from "./bytes/reader.js";
+import { FORMAT_NAMES, type Format, formatOfHead, formatOfPath, splitMember } from "./format.js";
+import { containerOf } from "./formats/table.js";
+import type { Contents } from "./formats/types.js";
+import { CF32 } from "./samples/sample-type.js";
 
 export interface InputOptions {
   /** Absent: by the extension. A pipe is then NPY if it starts as NPY, and otherwise cf32. */
@@ -18,71 +16,31 @@ export interface InputOptions {
   onWarning(message: string): void;
 }
 
-/** What a file says of its values. */
-interface Contents {
-  readonly read: ReadValues;
-  /** Complex values in all. Unknown for raw IQ from a pipe. */
-  readonly values?: number;
-  /** Arrays have one; recordings do not. */
-  readonly shape?: readonly number[];
-  readonly complex: boolean;
-  /** MATLAB drops trailing axes of length 1, and gives a vector two axes. */
-  readonly fromMatlab?: boolean;
-  readonly sigmf?: SigmfMeta;
-  readonly paths?: readonly string[];
-}
-
-const fromArray = (array: StoredArray): Contents => ({ ...array, values: product(array.shape) });
-
-function strayWarning(name: string, bytes: number, type: SampleType): string {
-  return `${name} ends with a partial sample (${bytes} of ${sampleBytes(type)} bytes), which is left out. Is it ${datatypeName(type)}?`;
-}
-
-function fromRecording(name: string, recording: Recording, { onWarning }: InputOptions): Contents {
-  const { meta, values, strayBytes, read, paths } = recording;
-  if (strayBytes > 0) onWarning(strayWarning(name, strayBytes, meta.type));
-  if (meta.isLegacyText) {
-    onWarning(`${name}: the metadata is not UTF-8, so its labels are read as Windows-1252. Save it as UTF-8.`);
-  }
-  const rows = meta.rowShape && values / product(meta.rowShape);
-  if (rows !== undefined && !Number.isInteger(rows)) throw new InputError("its grid ends in the middle of a symbol.");
-  const shape = meta.rowShape && [rows as number, ...meta.rowShape];
-  return { read, values, shape, complex: meta.type.complex, sigmf: meta, paths };
-}
-
-function fromRaw(name: string, reader: ByteReader, type: SampleType, { onWarning }: InputOptions): Contents {
-  const atEnd = (stray: number): void => {
-    if (stray > 0) onWarning(strayWarning(name, stray, type));
-  };
-  const values = reader.length === undefined ? undefined : Math.floor(reader.length / sampleBytes(type));
-  if (values === undefined) return { read: valuesInOrder(reader, type, { atEnd }), complex: type.complex };
-  atEnd((reader.length as number) % sampleBytes(type));
-  return { read: valuesInOrder(reader, type, { samples: values }), values, complex: type.complex };
-}
-
-async function readContents(name: string, options: InputOptions, handles: Handles): Promise<Contents> {
-  const { path, member } = splitMember(name);
-  const named = options.format ?? formatOfPath(path);
+async function chooseFormat(path: string, asked: Format | undefined, open: () => Promise<ByteReader>): Promise<Format> {
+  const named = asked ?? formatOfPath(path);
+  // A pair may be named by its stem, or by a file that is missing, so its path is not opened here.
   const isStem = !existsSync(path) && existsSync(`${path}.sigmf-meta`);
-  if (named?.container === "sigmf" || isStem) return fromRecording(name, await readSigmfPair(path, handles), options);
+  if (named?.container === "sigmfPair" || isStem) return { container: "sigmfPair" };
 
-  const reader = await handles.open(path);
-  const head = await reader.peek(NPY_MAGIC.length);
-  if (head.length === 0) throw new InputError("it is empty.");
-  // Read as raw IQ, an NPY header would pass for a few wild samples.
-  if (NPY_MAGIC.equals(head) || named?.container === "npy") return fromArray(await readNpy(reader, handles));
-  if (named?.container === "raw") return fromRaw(name, reader, named.type, options);
-  if (!named) {
-    if (isStream(path)) return fromRaw(name, reader, CF32, options);
-    throw new InputError(`its extension does not tell its format. Pass --format with one of: ${FORMAT_NAMES}.`);
-  }
-  if (named.container === "archive") {
-    return fromRecording(name, await readSigmfArchive(path, await handles.seekable(reader, Infinity), member), options);
-  }
-  if (!reader.region) throw new InputError(`${named.container} cannot be read from a pipe. Name a file, or send NPY.`);
-  if (named.container === "npz")
-    return fromArray(await (await import("./formats/npz.js")).readNpz(path, member, handles));
-  return { ...fromArray(await readMat(path, reader.region, member, handles)), fromMatlab: true };
+  const reader = await open();
+  if ((await reader.peek(1)).length === 0) throw new InputError("it is empty.");
+  // The first bytes overrule the name: read as raw IQ, a header would pass for a few wild samples.
+  const format = (await formatOfHead(reader)) ?? named;
+  if (format) return format;
+  if (isStream(path)) return { container: "raw" };
+  throw new InputError(`its extension does not tell its format. Pass --format with one of: ${FORMAT_NAMES}.`);
+}
+
+async function readContents(name: string, { format, onWarning }: InputOptions, handles: Handles): Promise<Contents> {
+  const { path, member } = splitMember(name);
+  let opening: Promise<ByteReader> | undefined;
+  const open = (): Promise<ByteReader> => {
+    opening ??= handles.open(path);
+    return opening;
+  };
+  const { container, type = CF32 } = await chooseFormat(path, format, open);
+  const { read } = await containerOf(container).reader();
+  return read({ name, path, member, type, handles, open, onWarning });
 }
 
 /** A stream of checked complex float32 values in C order, from a file of any format. */

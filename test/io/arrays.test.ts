@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { withOutputs } from "../../src/io/output.js";
+import { withOutputs } from "../../src/io/bytes/output.js";
 import { openSink } from "../../src/io/sink.js";
 import { matBytes, zipBytes } from "../support/containers.js";
 import { floatsOf, noNumpy, npyBytes, readAll, workspace } from "../support/files.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
+import { withOutputs } from "../../src/io/bytes/output.js";
 import { parseFormat } from "../../src/io/format.js";
-import { withOutputs } from "../../src/io/output.js";
 import { openSink, type SinkOptions } from "../../src/io/sink.js";
 import { sigmfMeta, tarBytes } from "../support/containers.js";
 import { bytesOf, noNumpy, readAll, workspace } from "../support/files.js";

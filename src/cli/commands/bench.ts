@@ -10,7 +10,7 @@ import { formatReport, plotReport, type Report } from "../../bench/report.js";
 import { runAgainst } from "../../bench/run.js";
 import { BACKENDS, type Implementation, WORKLOADS, type WorkloadName } from "../../bench/types.js";
 import { InputError, messageOf } from "../../checks/errors.js";
-import { checkOutputPath, writeFiles } from "../../io/output.js";
+import { checkOutputPath, writeFiles } from "../../io/bytes/output.js";
 import { note } from "../messages.js";
 import { jsonOption, oneOf, realNumber, symbolsOption, wholeNumber } from "../options.js";
 

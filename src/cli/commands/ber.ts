@@ -5,7 +5,7 @@ import { type ErrorRateOptions, type ErrorRates, measureErrorRates, symbolBudget
 import { InputError } from "../../checks/errors.js";
 import { LIMITS } from "../../checks/limits.js";
 import { VERSION } from "../../generated/version.js";
-import { checkOutputPath, writeFiles } from "../../io/output.js";
+import { checkOutputPath, writeFiles } from "../../io/bytes/output.js";
 import { readScenarioFile } from "../../io/scenario/scenario-file.js";
 import { QAM_ORDERS, type QamOrder } from "../../ofdm/qam.js";
 import { toCsv } from "../../plot/csv.js";

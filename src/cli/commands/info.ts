@@ -3,8 +3,8 @@ import { describeScenario, type GroupDescription, type ScenarioDescription } fro
 import { findAdapter } from "../../backends/webgpu/device.js";
 import { LIMITS } from "../../checks/limits.js";
 import { VERSION } from "../../generated/version.js";
+import { formatShape } from "../../io/samples/values.js";
 import { loadScenario } from "../../io/scenario/scenario-file.js";
-import { formatShape } from "../../io/values.js";
 import { memoryBytes } from "../../model/memory.js";
 import { formatCount, formatTable } from "../../plot/text.js";
 import { PRESETS } from "../../scenario/presets.js";

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { describeScenario } from "../../analysis/describe.js";
 import { createEmulator } from "../../emulator/emulator.js";
-import { withOutputs } from "../../io/output.js";
+import { withOutputs } from "../../io/bytes/output.js";
 import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-file.js";
 import { symbolStartSample } from "../../model/timing.js";
 import { QAM_ORDERS } from "../../ofdm/qam.js";

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../checks/errors.js";
 import { LIMITS } from "../../checks/limits.js";
-import { FORMAT_NAMES, type Format, formatOfPath, parseFormat, splitMember } from "../../io/format.js";
+import { admitReader } from "../../io/bytes/named-pipe.js";
+import { FORMAT_NAMES, type Format, formatOfPath, namesDatatypeOf, parseFormat, splitMember } from "../../io/format.js";
 import { Input } from "../../io/input.js";
-import { admitReader } from "../../io/named-pipe.js";
 import { holdHeapSize } from "../memory.js";
 import { warn } from "../messages.js";
 import { oneOf, wholeNumber } from "../options.js";
@@ -49,8 +49,7 @@ export function formatsOf(options: FileOptions): { input?: Format; output?: Form
   const ofOutput = output === undefined ? undefined : (outputFormat ?? formatOfPath(output) ?? format);
   const asked = JSON.stringify(format);
   if (format === undefined || ofInput === format || ofOutput === format) return { input: ofInput, output: ofOutput };
-  const writesSigmf = ofOutput?.container === "sigmf" || ofOutput?.container === "archive";
-  if (writesSigmf && format.container === "raw") return { input: ofInput, output: format };
+  if (namesDatatypeOf(format, ofOutput)) return { input: ofInput, output: format };
   if (asked === JSON.stringify(ofInput) || asked === JSON.stringify(ofOutput)) {
     return { input: ofInput, output: ofOutput };
   }

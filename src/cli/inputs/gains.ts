@@ -1,5 +1,5 @@
 import type { Input } from "../../io/input.js";
-import { formatShape } from "../../io/values.js";
+import { formatShape } from "../../io/samples/values.js";
 import type { Layout } from "../../model/layout.js";
 import { hasRows, reorderingRemedy, shapeOf } from "./grid.js";
 

@@ -1,6 +1,6 @@
-import type { SigmfMeta } from "../../io/formats/sigmf-meta.js";
+import type { SigmfMeta } from "../../io/formats/sigmf/meta.js";
 import type { Input } from "../../io/input.js";
-import { formatShape, product } from "../../io/values.js";
+import { formatShape, product } from "../../io/samples/values.js";
 import { formatCount } from "../../plot/text.js";
 import { warn } from "../messages.js";
 

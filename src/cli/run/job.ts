@@ -1,7 +1,7 @@
 import { InputError } from "../../checks/errors.js";
 import type { Block, Emulator, StreamItem } from "../../emulator/types.js";
-import type { Provenance } from "../../io/formats/sigmf-meta.js";
-import type { Outputs } from "../../io/output.js";
+import type { Outputs } from "../../io/bytes/output.js";
+import type { Provenance } from "../../io/formats/sigmf/meta.js";
 import { openSink, type Sink } from "../../io/sink.js";
 import type { Layout } from "../../model/layout.js";
 import { BufferPool } from "../../runtime/buffer-pool.js";

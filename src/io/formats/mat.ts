@@ -1,10 +1,27 @@
 import { createInflate } from "node:zlib";
 import { InputError, messageOf, show } from "../../checks/errors.js";
-import { type ByteReader, cutShort, Handles, MAX_INFLATION, type Region, regionReader, subregion } from "../bytes.js";
-import { checkMemberCount, pickMember } from "../members.js";
-import type { SampleType } from "../sample-type.js";
-import { codeOf } from "../system-errors.js";
-import { checkClaim, type Plane, product, type StoredArray, valuesFromFortranOrder } from "../values.js";
+import { checkMemberCount, pickMember } from "../bytes/members.js";
+import {
+  type ByteReader,
+  cutShort,
+  Handles,
+  MAX_INFLATION,
+  type Region,
+  regionOf,
+  regionReader,
+  subregion,
+} from "../bytes/reader.js";
+import { codeOf } from "../bytes/system-errors.js";
+import type { SampleType } from "../samples/sample-type.js";
+import {
+  checkClaim,
+  type Plane,
+  product,
+  type StoredArray,
+  valuesFromFortranOrder,
+  withCount,
+} from "../samples/values.js";
+import type { Contents, FileToRead } from "./types.js";
 
 // The names and numbers are those of MathWorks' "MAT-File Format", level 5, which versions 5 to 7 share.
 const HEADER_BYTES = 128;
@@ -97,8 +114,10 @@ async function listVariables(file: MatFile, whole: Region): Promise<Map<string, 
     const { type, length, padding } = await readTag(regionReader(subregion(whole, at, whole.length - at)), file);
     if (at + 8 + length > whole.length) throw cutShort("a variable");
     const region = subregion(whole, at + 8, length);
-    const glance = new Handles();
-    const { name, classId } = await openVariable(file, type, region, glance).finally(() => glance.close());
+    const headerHandles = new Handles();
+    const { name, classId } = await openVariable(file, type, region, headerHandles).finally(() =>
+      headerHandles.close(),
+    );
     // The one with no name holds the workspace of objects.
     if (name) variables.set(name, { classId, type, region });
     at += 8 + length + padding;
@@ -135,12 +154,7 @@ function pickNumeric(variables: Map<string, Listed>, name: string | undefined, p
   return pickMember(new Map([...variables].filter(([, v]) => isNumericClass(v.classId))), name, "numeric array", path);
 }
 
-export async function readMat(
-  path: string,
-  whole: Region,
-  name: string | undefined,
-  handles: Handles,
-): Promise<StoredArray> {
+async function readMat(path: string, whole: Region, name: string | undefined, handles: Handles): Promise<StoredArray> {
   try {
     const file = await readFileHeader(path, regionReader(whole));
     const { type, region } = pickNumeric(await listVariables(file, whole), name, path);
@@ -153,4 +167,8 @@ export async function readMat(
   } catch (error) {
     throw codeOf(error).startsWith("Z_") ? damaged(`its compressed data is broken (${messageOf(error)})`) : error;
   }
+}
+
+export async function read({ path, member, open, handles }: FileToRead): Promise<Contents> {
+  return { ...withCount(await readMat(path, regionOf(await open(), "mat"), member, handles)), fromMatlab: true };
 }

@@ -1,6 +1,6 @@
 import { InputError, show } from "../../checks/errors.js";
-import type { ByteReader, Handles } from "../bytes.js";
-import { isSupported, type SampleType, sampleBytes } from "../sample-type.js";
+import type { ByteReader, Handles } from "../bytes/reader.js";
+import { isSupported, type SampleType, sampleBytes } from "../samples/sample-type.js";
 import {
   checkClaim,
   formatShape,
@@ -9,9 +9,12 @@ import {
   type StoredArray,
   valuesFromFortranOrder,
   valuesInOrder,
-} from "../values.js";
+  withCount,
+} from "../samples/values.js";
+import { type Sink, sinkInOrder } from "../samples/writer.js";
+import type { Contents, FileToRead, FileToWrite } from "./types.js";
 
-export const NPY_MAGIC = Buffer.from("\x93NUMPY", "latin1");
+const NPY_MAGIC = Buffer.from("\x93NUMPY", "latin1");
 const MAX_HEADER_BYTES = 2 ** 17;
 const MAX_AXES = 64;
 const ALIGNMENT = 64;
@@ -91,4 +94,12 @@ export function npyHeader(rows: number, rowShape: readonly number[]): Uint8Array
   const length = Math.ceil((lead + dict(Number.MAX_SAFE_INTEGER).length + 1) / ALIGNMENT) * ALIGNMENT - lead;
   const text = `${dict(rows).padEnd(length - 1)}\n`;
   return Buffer.concat([NPY_MAGIC, Uint8Array.of(1, 0, length & 0xff, length >> 8), Buffer.from(text, "latin1")]);
+}
+
+export async function read({ open, handles }: FileToRead): Promise<Contents> {
+  return withCount(await readNpy(await open(), handles));
+}
+
+export async function write(file: FileToWrite): Promise<Sink> {
+  return sinkInOrder(await file.outputs.open(file.path), file, { header: (rows) => npyHeader(rows, file.rowShape) });
 }

@@ -1,10 +1,11 @@
 import crc32 from "crc-32";
 import { type Entry, openPromise } from "yauzl";
 import { InputError, messageOf } from "../../checks/errors.js";
-import { type Handles, MAX_INFLATION, streamReader } from "../bytes.js";
-import { checkMemberCount, pickMember } from "../members.js";
-import type { StoredArray } from "../values.js";
+import { checkMemberCount, pickMember } from "../bytes/members.js";
+import { type Handles, MAX_INFLATION, regionOf, streamReader } from "../bytes/reader.js";
+import { type StoredArray, withCount } from "../samples/values.js";
 import { readNpy } from "./npy.js";
+import type { Contents, FileToRead } from "./types.js";
 
 function damaged(error: unknown): InputError {
   if (error instanceof InputError) return error;
@@ -25,7 +26,7 @@ async function* checked(chunks: AsyncIterable<Uint8Array>, entry: Entry): AsyncG
   }
 }
 
-export async function readNpz(path: string, name: string | undefined, handles: Handles): Promise<StoredArray> {
+async function readNpz(path: string, name: string | undefined, handles: Handles): Promise<StoredArray> {
   try {
     const zip = await openPromise(path, { autoClose: false });
     handles.add(() => zip.close());
@@ -41,4 +42,10 @@ export async function readNpz(path: string, name: string | undefined, handles: H
   } catch (error) {
     throw error instanceof Error && error.cause ? error : damaged(error);
   }
+}
+
+export async function read({ path, member, open, handles }: FileToRead): Promise<Contents> {
+  // The zip reader opens the file again by name, which only a regular file allows.
+  regionOf(await open(), "npz");
+  return withCount(await readNpz(path, member, handles));
 }

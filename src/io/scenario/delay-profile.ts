@@ -3,7 +3,7 @@ import { InputError, messageOf, show } from "../../checks/errors.js";
 import { LIMITS } from "../../checks/limits.js";
 import { decodeText, placed } from "../../scenario/text.js";
 import type { CustomProfile } from "../../scenario/types.js";
-import { readSmallFile } from "../small-file.js";
+import { readSmallFile } from "../bytes/small-file.js";
 
 interface Row {
   line: number;

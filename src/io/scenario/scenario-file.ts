@@ -6,8 +6,8 @@ import { MAX_SCENARIO_BYTES, parseSource, type ScenarioSource } from "../../scen
 import { resolveScenario } from "../../scenario/resolve.js";
 import { placed } from "../../scenario/text.js";
 import type { CustomProfile, Scenario } from "../../scenario/types.js";
+import { readSmallFile } from "../bytes/small-file.js";
 import { formatOfPath } from "../format.js";
-import { readSmallFile } from "../small-file.js";
 
 /** A scenario that is read but not yet checked. */
 export interface ScenarioFile {

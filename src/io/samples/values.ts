@@ -1,6 +1,6 @@
-import { InputError } from "../checks/errors.js";
-import { type ByteReader, bytesOf, CHUNK_BYTES, cutShort, type Region, readAt } from "./bytes.js";
-import { decode, isNative, type SampleType, sampleBytes } from "./sample-type.js";
+import { InputError } from "../../checks/errors.js";
+import { type ByteReader, bytesOf, CHUNK_BYTES, cutShort, type Region, readAt } from "../bytes/reader.js";
+import { datatypeName, decode, isNative, type SampleType, sampleBytes } from "./sample-type.js";
 
 /** Complex float32 values in C order. Gives the floats written: some as soon as there are any, and 0 at the end. */
 export type ReadValues = (into: Float32Array) => Promise<number>;
@@ -14,6 +14,12 @@ export interface StoredArray {
 
 export const product = (shape: readonly number[]): number => shape.reduce((all, length) => all * length, 1);
 
+/** An array, with the number of its values. */
+export const withCount = (array: StoredArray): StoredArray & { values: number } => ({
+  ...array,
+  values: product(array.shape),
+});
+
 /** As NumPy prints it. */
 export function formatShape(shape: readonly (number | string)[]): string {
   return `(${shape.join(", ")}${shape.length === 1 ? "," : ""})`;
@@ -26,6 +32,10 @@ export function checkClaim(shape: readonly number[], neededBytes: number, heldBy
   throw new InputError(
     `its header claims the shape ${formatShape(shape)}, or ${neededBytes} bytes, ${held}. It is truncated or damaged: save or copy it again.`,
   );
+}
+
+export function strayWarning(name: string, bytes: number, type: SampleType): string {
+  return `${name} ends with a partial sample (${bytes} of ${sampleBytes(type)} bytes), which is left out. Is it ${datatypeName(type)}?`;
 }
 
 export interface InOrderOptions {

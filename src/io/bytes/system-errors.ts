@@ -1,4 +1,4 @@
-import { InputError } from "../checks/errors.js";
+import { InputError } from "../../checks/errors.js";
 
 /** Failures that a different argument would mend. They count as bad input. */
 const BAD_PATHS: Record<string, string> = {

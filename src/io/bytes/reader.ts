@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline, type Readable, type Transform } from "node:stream";
 import { promisify } from "node:util";
-import { InputError } from "../checks/errors.js";
+import { InputError } from "../../checks/errors.js";
 import { explain, explained } from "./system-errors.js";
 
 export const CHUNK_BYTES = 2 ** 20;
@@ -191,4 +191,10 @@ export class Handles {
 
 export function bytesOf(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}
+
+/** The whole of a regular file, for a format that is not read from front to back. */
+export function regionOf({ region }: ByteReader, format: string): Region {
+  if (region) return region;
+  throw new InputError(`${format} cannot be read from a pipe. Name a file, or send NPY.`);
 }

@@ -1,8 +1,8 @@
-import { InputError, messageOf, show } from "../../checks/errors.js";
-import { isRecord, isWhole } from "../../checks/values.js";
-import { VERSION } from "../../generated/version.js";
-import { decodeText, isLegacyText, lineAt } from "../../scenario/text.js";
-import { datatypeName, parseDatatype, type SampleType } from "../sample-type.js";
+import { InputError, messageOf, show } from "../../../checks/errors.js";
+import { isRecord, isWhole } from "../../../checks/values.js";
+import { VERSION } from "../../../generated/version.js";
+import { decodeText, isLegacyText, lineAt } from "../../../scenario/text.js";
+import { datatypeName, parseDatatype, type SampleType } from "../../samples/sample-type.js";
 
 export const MAX_META_BYTES = 64 * 2 ** 20;
 const SIGMF_VERSION = "1.2.5";

@@ -1,5 +1,5 @@
-import { InputError, show } from "../checks/errors.js";
-import { suggest } from "../checks/names.js";
+import { InputError, show } from "../../checks/errors.js";
+import { suggest } from "../../checks/names.js";
 
 export const MAX_MEMBERS = 65_536;
 

@@ -1,8 +1,8 @@
 import { Header } from "tar/header";
 import { Pax } from "tar/pax";
-import { InputError } from "../../checks/errors.js";
-import { cutShort, type Region, readAt, subregion } from "../bytes.js";
-import { checkMemberCount, checkMemberName } from "../members.js";
+import { InputError } from "../../../checks/errors.js";
+import { checkMemberCount, checkMemberName } from "../../bytes/members.js";
+import { cutShort, type Region, readAt, subregion } from "../../bytes/reader.js";
 
 const BLOCK_BYTES = 512;
 const MAX_EXTENDED_BYTES = 2 ** 20;

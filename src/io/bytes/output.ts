@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { accessSync, constants, fstatSync, readlinkSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { InputError } from "../checks/errors.js";
+import { InputError } from "../../checks/errors.js";
 import { codeOf, explain, explained } from "./system-errors.js";
 
 /** Somewhere to write bytes. Await each call before the next. */

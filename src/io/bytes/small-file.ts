@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { InputError } from "../checks/errors.js";
+import { InputError } from "../../checks/errors.js";
 import { explain } from "./system-errors.js";
 
 /** A whole text file, or stdin for `-`. It stops at `maxBytes`, in case a recording was named by mistake. */
