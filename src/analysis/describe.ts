@@ -7,6 +7,7 @@ import type { Band, Direction, Scenario } from "../scenario/types.js";
 import { decibels, type ErrorBudget, errorBudgets } from "./accuracy.js";
 import { Warnings } from "./warnings.js";
 
+/** One tap of a group's delay profile, on the carrier's sample rate. */
 export interface TapDescription {
   readonly delaySamples: number;
   readonly delayNs: number;
@@ -25,6 +26,7 @@ export interface BandAccuracy {
   readonly staticSerDb: number;
 }
 
+/** One group of users, with its profile resolved. */
 export interface GroupDescription {
   readonly id: string;
   readonly count: number;
@@ -37,6 +39,7 @@ export interface GroupDescription {
   readonly accuracy: readonly BandAccuracy[];
 }
 
+/** What `describeScenario` finds: the scenario with its defaults filled in, its sizes and its predicted accuracy. */
 export interface ScenarioDescription {
   readonly carrier: Carrier;
   /** Symbols per second of air time. */
@@ -95,7 +98,16 @@ function describeGroup(group: Group, { carrier }: GridChannel, accuracy: BandAcc
   return { id, count, profile: name, dopplerHz, taps, lateTaps: late.length, latePower, accuracy };
 }
 
-/** Checks a scenario, and works out its sizes, its late taps and the accuracy to expect, without running it. */
+/**
+ * Checks a scenario, and works out its sizes, its late taps and the accuracy to expect, without running it. Accuracy is
+ * a signal-to-error ratio in dB, against the time domain and without noise:
+ *
+ *     10 log10(received power / (dropped interference + dropped Doppler leakage + error of straight-line gains)).
+ *
+ * Each power is a mean over the fading, for uncorrelated data of unit power on the whole grid.
+ *
+ * @throws InputError for a bad scenario.
+ */
 export function describeScenario(scenario: Scenario): ScenarioDescription {
   const resolved = resolveScenario(scenario);
   const { channel } = resolved;

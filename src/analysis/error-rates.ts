@@ -13,6 +13,7 @@ import type { Scenario } from "../scenario/types.js";
 import { ClusteredRate } from "./confidence.js";
 import { drawSeed, randomUniform, withEmulator } from "./experiment.js";
 
+/** The receiver that `measureErrorRates` tests, how long it counts, and where it runs. */
 export interface ErrorRateOptions
   extends BackendOptions,
     Pick<EmulatorOptions, "batchSymbols">,
@@ -28,12 +29,13 @@ export interface ErrorRateOptions
   onProgress?: (symbols: number) => void;
 }
 
-/** Rates over all users and antennas. `Low` and `High` are the ends of 95 % confidence intervals. */
+/** Rates from 0 to 1, over all users and antennas. `Low` and `High` are the ends of 95 % confidence intervals. */
 export interface ErrorRates {
+  /** bitErrors / bits. */
   ber: number;
   berLow: number;
   berHigh: number;
-  /** Of QAM points. */
+  /** symbolErrors / qamSymbols: the share of QAM points decided wrongly. */
   symbolErrorRate: number;
   symbolErrorRateLow: number;
   symbolErrorRateHigh: number;
@@ -162,8 +164,12 @@ class ErrorCounter {
 }
 
 /**
- * Sends random QAM through a scenario and counts a receiver's errors. The fading is drawn afresh every few symbols, so
- * the rates are averages over the fading at any Doppler. One seed gives the same draws at every SNR, band and receiver.
+ * Sends random QAM through a scenario and counts a receiver's errors, with the true channel known and no coding. The
+ * fading is drawn afresh every few symbols, so the rates are averages over the fading at any Doppler. One seed gives
+ * the same draws at every SNR, band and receiver. The intervals allow for errors that cluster within a draw.
+ *
+ * @throws InputError (as a rejection) for a bad scenario or option, an option of the other receiver, or a scenario
+ * that the receiver refuses. It also rejects as `createEmulator` does, where the backend cannot run.
  */
 export async function measureErrorRates(scenario: Scenario, given: ErrorRateOptions = {}): Promise<ErrorRates> {
   const options = fields(given, [], OPTION_KEYS) as ErrorRateOptions;

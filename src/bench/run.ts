@@ -82,7 +82,13 @@ export async function runAgainst(
   return { version: VERSION, adapter, secondsPerRow: settings.secondsPerRow, rows, targets: targetsOf(rows), notes };
 }
 
-/** Measures GPU against CPU, and the grid against the time domain, on this machine. It keeps its thread busy. */
+/**
+ * Measures GPU against CPU, and the grid against the time domain, on this machine. Each row's speed is the median of
+ * five rounds, in which a workload's rows take turns. It keeps its thread busy, so a page should call it in a worker.
+ *
+ * @throws InputError (as a rejection) for a bad option, and Error where `backends` names WebGPU and it cannot run. By
+ * default WebGPU is then left out, with a note.
+ */
 export function runBenchmark(options: BenchmarkOptions = {}): Promise<BenchmarkReport> {
   return runAgainst([], options);
 }

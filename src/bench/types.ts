@@ -7,6 +7,7 @@ export type WorkloadName = (typeof WORKLOADS)[number];
 
 export const BACKENDS = ["wasm", "webgpu", "wasm-delay-line", "webgpu-delay-line"] as const;
 
+/** What `runBenchmark` measures, and for how long. */
 export interface BenchmarkOptions {
   /** Default: all. */
   workloads?: readonly WorkloadName[];
@@ -22,12 +23,14 @@ export interface BenchmarkOptions {
   onProgress?: (step: string) => void;
 }
 
+/** One figure over the rounds of a row. */
 export interface MedianAndRange {
   median: number;
   min: number;
   max: number;
 }
 
+/** One implementation on one scenario of a workload. Symbols are OFDM symbols, each for all users together. */
 export interface BenchmarkRow {
   workload: WorkloadName;
   backend: string;
@@ -40,17 +43,19 @@ export interface BenchmarkRow {
   symbolsPerSecond: MedianAndRange;
   /** Symbols per second in each round. The rows of one workload take turns, round by round. */
   rounds: number[];
+  /** The median of `symbolsPerSecond` over the carrier's symbol rate. From 1 up, it keeps real time. */
   realTimeFactor: number;
   /** The most users, each as wide as the workload's, that ran at real time in a search. For `cell`, `wide` and `crowd`. */
   realTimeUsers?: number;
   /** From call to result, for one slot at a time. With fewer than 100 slots, p99 is the slowest. Absent past 5 s. */
   slotLatencyMs?: { p50: number; p99: number; slots: number };
-  /** Against band `full` with `ici`, without noise. Absent for other programs, whose channels are not ours. */
+  /** Signal-to-error ratio against band `full` with `ici`, without noise. Absent for other programs. */
   serDb?: number;
   /** GPU time per symbol in each stage, where the adapter has timestamp queries. */
   stageMicroseconds?: Record<string, number>;
 }
 
+/** A measured figure, mostly a ratio of two rows, and the bound that the project sets for it. */
 export interface Target {
   measure: string;
   value: number;
@@ -61,8 +66,10 @@ export interface Target {
   met: boolean;
 }
 
+/** What `runBenchmark` gives. It is plain data. */
 export interface BenchmarkReport {
   version: string;
+  /** The WebGPU adapter, if one was used. */
   adapter?: AdapterSummary;
   secondsPerRow: number;
   rows: BenchmarkRow[];

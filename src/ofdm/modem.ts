@@ -10,8 +10,9 @@ import type { Scenario } from "../scenario/types.js";
 
 export type Side = "transmitter" | "receiver";
 
+/** Where a grid or waveform lies in time, and whose it is. */
 export interface ModemOptions {
-  /** The number of the first symbol, which sets its cyclic prefix and its phase compensation. */
+  /** The number of the first symbol, which sets its cyclic prefix and its phase compensation. Default 0. */
   firstSymbol?: number;
   /**
    * Whose arrays these are. The base station's grid is [symbol, antenna, K] and its waveform [sample, antenna].
@@ -191,13 +192,37 @@ function prepare(scenario: Scenario, options: ModemOptions, usualSide: Side): [M
   ];
 }
 
-/** A grid of whole symbols as a waveform that starts at the first prefix. By default it is the transmitter's. */
+/**
+ * Turns a grid into a waveform. For each symbol, with an FFT of size N and a cyclic prefix of v samples,
+ *
+ *     x[n] = (1 / sqrt(N)) sum_k s[k] exp(j 2 pi k n / N),   n = -v, ..., N - 1,
+ *
+ * where k is a column's frequency in subcarrier spacings. With `phaseCompensation`, each symbol is also multiplied by
+ * exp(-j 2 pi f0 t), where f0 is the carrier frequency and t the time at the end of its prefix (TS 38.211 5.4).
+ *
+ * @param grid Whole symbols, [symbol, antenna, column], interleaved complex. By default it is the transmitter's.
+ * @returns [sample, channel], interleaved complex, at the carrier's sample rate. It starts at the first prefix.
+ * @throws InputError for a bad scenario or option, a grid that is not whole symbols of finite float32 values, or a
+ * waveform past the memory limit.
+ */
 export function modulate(scenario: Scenario, grid: Float32Array, options: ModemOptions = {}): Float32Array {
   const [modem, firstSymbol] = prepare(scenario, options, "transmitter");
   return modem.modulate(grid, firstSymbol);
 }
 
-/** A waveform of whole symbols, starting at a prefix, as a grid. By default it is the receiver's. */
+/**
+ * Turns a waveform into a grid: the inverse of `modulate`. It drops each prefix, and with an FFT of size N takes
+ *
+ *     r[k] = (1 / sqrt(N)) sum_n y[n] exp(-j 2 pi k n / N),   n = 0, ..., N - 1,
+ *
+ * where k is a column's frequency in subcarrier spacings. It undoes any phase compensation, and does not synchronise.
+ *
+ * @param waveform Whole symbols from the start of a prefix, [sample, channel], interleaved complex, at the carrier's
+ * sample rate. By default it is the receiver's.
+ * @returns [symbol, antenna, column], interleaved complex.
+ * @throws InputError for a bad scenario or option, a waveform that is not whole symbols of finite float32 values, or a
+ * grid past the memory limit.
+ */
 export function demodulate(scenario: Scenario, waveform: Float32Array, options: ModemOptions = {}): Float32Array {
   const [modem, firstSymbol] = prepare(scenario, options, "receiver");
   return modem.demodulate(waveform, firstSymbol);

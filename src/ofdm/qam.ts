@@ -2,6 +2,7 @@ import { countFiniteRows } from "../checks/arrays.js";
 import { InputError, show } from "../checks/errors.js";
 
 export const QAM_ORDERS = [4, 16, 64, 256, 1024] as const;
+/** The number of points in a square constellation. 4 is QPSK. */
 export type QamOrder = (typeof QAM_ORDERS)[number];
 
 /** TS 38.211 5.1: with s_i = 1 - 2 b_i, one axis of 64-QAM is s0 (4 - s1 (2 - s2)). The first bit is the highest. */
@@ -74,7 +75,17 @@ export class Qam {
   }
 }
 
-/** Bits, one to an entry, as 3GPP QAM points of unit mean power. Order 4 is QPSK. */
+/**
+ * Maps bits to the QAM points of TS 38.211 5.1, which have unit mean power. With s_i = 1 - 2 b_i, 16-QAM is
+ *
+ *     (s0 (2 - s2) + j s1 (2 - s3)) / sqrt(10).
+ *
+ * At every order, even bits give the real part and odd bits the imaginary part.
+ *
+ * @param bits 0 or 1, one to an entry, log2(order) for each point.
+ * @returns [point], interleaved complex.
+ * @throws InputError for an unknown order, an entry that is not 0 or 1, or bits that do not fill whole points.
+ */
 export function qamMap(bits: ArrayLike<number>, order: QamOrder): Float32Array {
   const qam = new Qam(order);
   if (!Number.isInteger(bits?.length)) throw new InputError(`bits is ${show(bits)}. Pass an array of 0 and 1.`);
@@ -94,7 +105,13 @@ export function qamMap(bits: ArrayLike<number>, order: QamOrder): Float32Array {
   });
 }
 
-/** The bits of the nearest 3GPP QAM points, one to an entry. */
+/**
+ * Hard decisions: the bits of the nearest points of `qamMap`'s constellation.
+ *
+ * @param points [point], interleaved complex, equalised to a constellation of unit mean power.
+ * @returns 0 or 1, one to an entry, log2(order) for each point.
+ * @throws InputError for an unknown order, or points that are not whole, finite complex float32 values.
+ */
 export function qamDemap(points: Float32Array, order: QamOrder): Uint8Array {
   const qam = new Qam(order);
   const bits = new Uint8Array(countFiniteRows("points", points, 2, "one complex value") * 2 * qam.axisBits);

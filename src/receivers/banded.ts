@@ -12,23 +12,30 @@ import { BandedSystem, BandShape, type Belief, UNKNOWN, type Unknown } from "./b
 import { LinkVectors } from "./link.js";
 import { countGainSymbols, type GainBlock, neighbourColumns } from "./phi.js";
 
+/** The settings of `createBandedReceiver`. */
 export interface BandedReceiverOptions {
   /** The constellation sent, at the scenario's `signalPower`. Default 16. */
   qam?: QamOrder;
   /** Diagonals of Phi known on each side. Default 16. It is never more than the scenario's. */
   band?: Exclude<Band, "none">;
-  /** Solves for each symbol. Default 3. */
+  /** Solves for each symbol, from 1 to 16. Default 3. */
   passes?: number;
-  /** Per received element. Default: the scenario's noise. */
+  /** Linear power of noise per received element. Default: the scenario's. */
   noiseVariance?: number;
 }
 
+/** A receiver for one scenario. It remembers the last symbol's decisions, and holds nothing that needs releasing. */
 export interface BandedReceiver {
   /** The band in use: 0 when there are no late taps and no `ici`. */
   readonly band: number;
   /**
-   * Unbiased estimates of what was sent, [symbol, packed], for a block processed with `wantGains`. Pass blocks in order:
-   * the last symbol's decisions carry over to the next.
+   * Pass blocks in order: the last symbol's decisions carry over to the next. After a jump in `firstSymbol`, the symbol
+   * before counts as unknown. Without `firstSymbol`, a block follows the last one.
+   *
+   * @param block Processed with `wantGains`: `rx` is [symbol, column], and `gains` is [symbol, user, tap].
+   * @returns Unbiased estimates of what was sent, [symbol, packed], interleaved complex.
+   * @throws InputError for missing `gains`, a bad `firstSymbol`, or arrays that are not the same whole number of
+   * symbols of finite float32 values.
    */
   equalize(block: GainBlock & { rx: Float32Array }): Float32Array;
 }
@@ -203,8 +210,16 @@ class Receiver implements BandedReceiver {
 }
 
 /**
- * A receiver for single-antenna links that knows the band of Phi. It cancels the previous symbol from its own soft
- * decisions, and solves the banded system in O(K b²) a pass.
+ * A receiver for single-antenna links that knows b diagonals of Phi on each side. In the terms of `BandedPhi`, with s
+ * this symbol and p the one before, it estimates s from
+ *
+ *     r = (diag(response) - phi diag(shift) + leakage) s + previousFactor phi p + noise.
+ *
+ * It cancels p from its own soft decisions, and treats what lies beyond the band as coloured noise. Each pass is a
+ * banded MMSE solve over the K columns, in O(K b²) and float64.
+ *
+ * @throws InputError for a bad scenario or option, more than one antenna on either side, band `none`, or a band too
+ * wide for the memory limit.
  */
 export function createBandedReceiver(scenario: Scenario, options: BandedReceiverOptions = {}): BandedReceiver {
   return new Receiver(scenario, options);

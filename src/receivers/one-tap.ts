@@ -6,10 +6,11 @@ import { type Layout, layoutOf } from "../model/layout.js";
 import { noiseVariance, type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
 
+/** The settings of `equalize`. */
 export interface OneTapOptions {
   /** `mmse` (the default) is unbiased, so with one stream it equals zero forcing. */
   method?: "zf" | "mmse";
-  /** Noise, and any interference to be counted with it, per received element. Default: the scenario's noise. */
+  /** Linear power of noise, and of any interference counted with it, per received element. Default: the scenario's. */
   noiseVariance?: number;
 }
 
@@ -168,7 +169,19 @@ export class OneTapEqualizer {
   }
 }
 
-/** Equalises a block that was processed with `wantCsi`. The result estimates what was sent: [symbol, tx, packed]. */
+/**
+ * Equalises each column by itself. With r the column's values at the receive antennas and H its [rx, stream] channel,
+ *
+ *     W = H (H^H H + a I)^-1,   estimate of stream i = w_i^H r / (w_i^H h_i),
+ *
+ * where w_i and h_i are columns of W and H, and a is noiseVariance / signalPower for `mmse` and 0 for `zf`. A stream is
+ * a transmit antenna; uplink users who share a column are separated jointly. A stream that is not received gives 0.
+ *
+ * @param block Processed with `wantCsi`: `rx` is [symbol, rx, column], and `csi` is [symbol, rx, tx, packed].
+ * @returns Unbiased estimates of what was sent, [symbol, tx, packed], interleaved complex.
+ * @throws InputError for a bad scenario or option, missing `csi`, arrays that are not the same whole number of symbols
+ * of finite float32 values, or `zf` with more streams on a column than receive antennas.
+ */
 export function equalize(
   scenario: Scenario,
   block: { rx: Float32Array; csi?: Float32Array },

@@ -11,27 +11,31 @@ import { envelopeImaginary, groupOf, LinkVectors } from "./link.js";
 
 /** A block that was processed with `wantGains`, or gains of your own in that layout. */
 export interface GainBlock {
+  /** [symbol, user, rx, tx, tap], interleaved complex linear amplitudes. */
   gains?: Float32Array;
+  /** The gains' change per sample, in the same shape. */
   gainSlopes?: Float32Array;
   /** Default 0. */
   firstSymbol?: number;
 }
 
+/** Which link and symbol `bandedPhi` describes, each counted from 0, and how wide. */
 export interface PhiOptions {
   /** The row of the block. This and the next three default to 0. */
   symbol?: number;
   user?: number;
   rx?: number;
   tx?: number;
-  /** Default: the scenario's. */
+  /** Diagonals on each side of the main one. Default: the scenario's. */
   band?: Exclude<Band, "none">;
 }
 
 /**
  * One link in one symbol, over all K columns: r = response ∘ s + phi (previousFactor × p - shift ∘ s) + leakage s.
- * Complex values are interleaved.
+ * Here s is the symbol sent, p the one before, and ∘ multiplies column by column. Complex values are interleaved.
  */
 export interface BandedPhi {
+  /** Diagonals on each side of the main one. `full` is half the FFT size, rounded down. */
   readonly band: number;
   /** [K, 2 band + 1]. Entry [n, j] multiplies the subcarrier j - band spacings above column n. */
   readonly phi: Float64Array;
@@ -39,10 +43,11 @@ export interface BandedPhi {
   readonly columns: Int32Array;
   /** Doppler leakage, laid out like `phi`, when the block has `gainSlopes`. */
   readonly leakage: Float64Array | undefined;
-  /** [K]: G. */
+  /** [K]: the frequency response G. */
   readonly response: Float64Array;
-  /** [K]: w^(k v). */
+  /** [K]: w^(k v), with w = exp(-j 2 pi / N), k a column's frequency in spacings, and v the prefix in samples. */
   readonly shift: Float64Array;
+  /** The real and imaginary parts of the phase between symbols: 1, but for phase compensation and `dc: between`. */
   readonly previousFactor: readonly [number, number];
 }
 
@@ -95,7 +100,20 @@ function bandOf(link: LinkVectors, carrier: Carrier, band: number, leaks: boolea
   return { band, phi, columns, leakage, response, shift, previousFactor };
 }
 
-/** The band of one link's interference matrix Phi, for equalisers and precoders of your own. */
+/**
+ * The band of one link's interference matrix Phi, for equalisers and precoders of your own. Let w = exp(-j 2 pi / N),
+ * and let n and m be frequencies in subcarrier spacings. Over taps of gain c that lie e > 0 samples past the prefix,
+ *
+ *     xi[m] = sum c w^(m e) / N,
+ *     Phi[n, m] = E[n, m] (xi[m] - xi[n]),   with the envelope E[n, m] = 1 / (1 - w^(n - m)),
+ *     Phi[n, n] = sum c e w^(n e) / N.
+ *
+ * With `gainSlopes`, c is the gain in the middle of those e samples.
+ *
+ * @param block Processed with `wantGains`: `gains` is [symbol, user, rx, tx, tap].
+ * @throws InputError for a bad scenario or option, an index out of range, gains that are missing or are not whole
+ * symbols of finite float32 values, band `none`, or a band too wide for the memory limit.
+ */
 export function bandedPhi(scenario: Scenario, block: GainBlock, options: PhiOptions = {}): BandedPhi {
   const resolved = resolveScenario(scenario);
   const { carrier, groups } = resolved.channel;
