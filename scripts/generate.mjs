@@ -14,11 +14,12 @@ async function compileKernels() {
   flags.push("--disableWarning", "201");
   // Keeps the functions' names for a profiler.
   if (process.env.LATETAP_PROFILE) flags.push("--debug");
-  const { error } = await asc.main(["src/backends/wasm/assembly/index.ts", "--outFile", "kernels.wasm", ...flags], {
+  const entries = ["src/backends/wasm/assembly/index.ts", "src/bench/baseline/assembly/spectra.ts"];
+  const { error } = await asc.main([...entries, "--outFile", "kernels.wasm", ...flags], {
     stderr: process.stderr,
     readFile(name, folder) {
       try {
-        return readFileSync(join(folder, name), "utf8").replaceAll(/^\/\/ @inline$/gm, "@inline");
+        return readFileSync(join(folder, name), "utf8").replaceAll(/^\/\/ (@inline|@unmanaged)$/gm, "$1");
       } catch {
         return null;
       }
@@ -33,10 +34,13 @@ async function compileKernels() {
 
 /** Each shader becomes a function of its variant, tagged for wgsl-preprocessor. */
 function shaderFunctions() {
-  const files = readdirSync("shaders").map((file) => {
-    const text = readFileSync(`shaders/${file}`, "utf8").replaceAll("`", "\\`");
-    return `  "${file}": ({ ici, residual }: Variant): string => wgsl\`${text}\`,`;
-  });
+  const names = readdirSync("shaders", { recursive: true }).map((name) => name.replaceAll("\\", "/"));
+  const files = names
+    .filter((name) => name.endsWith(".wgsl"))
+    .map((file) => {
+      const text = readFileSync(`shaders/${file}`, "utf8").replaceAll("`", "\\`");
+      return `  "${file}": ({ ici, residual }: Variant): string => wgsl\`${text}\`,`;
+    });
   return `// @ts-expect-error The package has no types.
 import { wgsl } from "wgsl-preprocessor/wgsl-preprocessor.js";
 export interface Variant { readonly ici: boolean; readonly residual: boolean }

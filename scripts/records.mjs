@@ -6,7 +6,7 @@ const source = parse(readFileSync(new URL("../src/backends/packed/records.yaml",
 const constants = Object.entries(source.constants);
 const records = Object.entries(source.records).map(([name, fields]) => ({
   name,
-  words: `${name.toUpperCase()}_WORDS`,
+  words: `${name.replace(/\B[A-Z]/g, "_$&").toUpperCase()}_WORDS`,
   fields: fields.map((field) => (typeof field === "string" ? [field, "i32"] : Object.entries(field)[0])),
 }));
 const allConstants = [...constants, ...records.map(({ words, fields }) => [words, fields.length])];

@@ -32,8 +32,8 @@ fn split(index: i32, middles: i32, inners: i32) -> vec3i {
   return vec3i(outer, rest - outer * middles, index - rest * inners);
 }
 
-fn memberAt(index: i32) -> Member {
-  return tableMember(links.membersAt + index * MEMBER_WORDS);
+fn userChannelAt(index: i32) -> UserChannel {
+  return tableUserChannel(links.userChannelsAt + index * USER_CHANNEL_WORDS);
 }
 
 fn tableFloat(at: i32) -> f32 {

@@ -1,4 +1,5 @@
-// The time-domain filter. Time is counted from the first knot, in runs of four samples, or of fewer where knots are
+// The time-domain filter, y[n] = sum_l c_l(n) x(n - d_l).
+// Time is counted from the first knot, in runs of four samples, or of fewer where knots are
 // closer than that, so that a run never crosses a knot. There are frame.spanQuads runs.
 
 fn runSamples() -> i32 {
@@ -24,9 +25,9 @@ fn delayTaps(@builtin(global_invocation_id) id: vec3u) {
   let place = split(thread, frame.rowsPerAntenna, frame.spanQuads);
   var delay = place.y;
   if (links.uplink != 0) {
-    let member = memberAt(place.x / links.txAntennas);
-    if (place.y >= member.taps) { return; }
-    delay += member.firstDelay;
+    let userChannel = userChannelAt(place.x / links.txAntennas);
+    if (place.y >= userChannel.taps) { return; }
+    delay += userChannel.firstDelay;
   }
   let shift = tableShift(links.delaysAt + delay * SHIFT_WORDS);
   let fractional = shift.interpolatorAt >= 0;
@@ -45,26 +46,26 @@ fn delayTaps(@builtin(global_invocation_id) id: vec3u) {
 }
 
 // What one receive antenna gets of one user.
-fn heardFrom(memberIndex: i32, rx: i32, run: i32) -> Quad {
-  let member = memberAt(memberIndex);
+fn receivedFrom(userChannelIndex: i32, rx: i32, run: i32) -> Quad {
+  let userChannel = userChannelAt(userChannelIndex);
   let knot = firstSampleOf(run) / line.knotSamples;
   let sinceKnot = vec4f(firstSampleOf(run) - knot * line.knotSamples + LANES);
   let fraction = sinceKnot / f32(line.knotSamples);
   var sum = Quad();
   for (var tx = 0; tx < links.txAntennas; tx++) {
-    let gainsAt = knot * frame.gainStride + ((memberIndex * links.rxAntennas + rx) * links.txAntennas + tx) * links.tapStride;
-    let firstRow = select(tx * links.delays + member.firstDelay, (memberIndex * links.txAntennas + tx) * links.tapStride, links.uplink != 0);
-    for (var tap = 0; tap < member.taps; tap++) {
+    let gainsAt = knot * frame.gainStride + ((userChannelIndex * links.rxAntennas + rx) * links.txAntennas + tx) * links.tapStride;
+    let firstRow = select(tx * links.delays + userChannel.firstDelay, (userChannelIndex * links.txAntennas + tx) * links.tapStride, links.uplink != 0);
+    for (var tap = 0; tap < userChannel.taps; tap++) {
       let gain = gains[gainsAt + tap];
       let change = gains[gainsAt + frame.gainStride + tap] - gain;
       let now = Quad(gain.x + change.x * fraction, gain.y + change.y * fraction);
       sum += times(now, scratch[(firstRow + tap) * frame.spanQuads + run]);
     }
   }
-  if (line.spinning != 0) {
-    let tick = tickAt(knot, links.clocks + member.clock);
-    let turns = sinceKnot * (tick.radiansPerSample * 0.15915494309189535);
-    sum = times(sum, scaled(phasors(vec4i((turns - round(turns)) * 0x1p32f)), vec2f(tick.rotationRe, tick.rotationIm)));
+  if (line.hasOffset != 0) {
+    let reading = readingAt(knot, links.clocks + userChannel.clock);
+    let turns = sinceKnot * (reading.radiansPerSample * 0.15915494309189535);
+    sum = times(sum, scaled(phasors(vec4i((turns - round(turns)) * 0x1p32f)), vec2f(reading.rotationRe, reading.rotationIm)));
   }
   return sum;
 }
@@ -77,12 +78,12 @@ fn sumTaps(@builtin(global_invocation_id) id: vec3u) {
   let place = split(thread, line.outputChannels / links.rxAntennas, links.rxAntennas);
   let uplink = links.uplink != 0;
   var y = Quad();
-  for (var member = place.y; member < select(place.y + 1, links.members, uplink); member++) {
-    y += heardFrom(member, place.z, place.x);
+  for (var userChannel = place.y; userChannel < select(place.y + 1, links.userChannels, uplink); userChannel++) {
+    y += receivedFrom(userChannel, place.z, place.x);
   }
 
   let first = firstSampleOf(place.x);
-  let owner = memberAt(place.y);
+  let owner = userChannelAt(place.y);
   let deviation = select(owner.noiseDeviation, links.noiseDeviation, uplink);
   if (deviation > 0.0) {
     let key = select(vec2u(owner.key0, owner.key1), vec2u(links.noiseKey0, links.noiseKey1), uplink);
@@ -96,24 +97,4 @@ fn sumTaps(@builtin(global_invocation_id) id: vec3u) {
       output[sample * line.outputChannels + place.y * links.rxAntennas + place.z] = lane(y, i);
     }
   }
-}
-
-// Lays out each channel's FFT windows as rows. Threads: [window, quad, channel].
-@compute @workgroup_size(WORKGROUP_THREADS)
-fn loadWindows(@builtin(global_invocation_id) id: vec3u) {
-  let thread = threadOf(id);
-  if (thread >= job.threads) { return; }
-  let place = split(thread, frame.fftQuads, line.outputChannels);
-  let at = (batch[line.windowsAt + place.x] + 4 * place.y + LANES) * line.outputChannels + place.z;
-  scratch[(place.x * line.outputChannels + place.z) * frame.fftQuads + place.y] = quadOf(output[at.x], output[at.y], output[at.z], output[at.w]);
-}
-
-// Threads: [window, pick].
-@compute @workgroup_size(WORKGROUP_THREADS)
-fn pickBins(@builtin(global_invocation_id) id: vec3u) {
-  let thread = threadOf(id);
-  if (thread >= job.threads) { return; }
-  let pick = batchPick(line.picksAt + (thread % line.picks) * PICK_WORDS);
-  let row = (thread / line.picks) * line.outputChannels + pick.channel;
-  output[thread] = lane(scratch[row * frame.fftQuads + (pick.reversedBin >> 2u)], pick.reversedBin & 3) / sqrt(f32(line.windowSamples));
 }

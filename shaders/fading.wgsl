@@ -1,34 +1,54 @@
-// Tap gains, as [moment, member, rx, tx, tap]. Over each segment of its clock a tap is a Taylor polynomial of its
-// sum of sinusoids. A thread follows one tap through a run of moments, and so takes the sum only now and then.
+// Tap gains c and slopes c', as [instant, user channel, rx, tx, tap]. Over each segment of its clock a tap is a Taylor
+// polynomial of its sum of tones. A thread follows one tap through a run of instants, and so takes the sum only now and then.
 
-// The sums of exp(j phase) x^n, where x is a sinusoid's radians per segment: n = 0, 2, 4, 6 and n = 1, 3, 5, 7.
+// 2 pi / 2^32
+const RADIANS_PER_STEP = 1.4629180792671596e-9;
+// (-1)^i / (2 i)! and (-1)^i / (2 i + 1)!
+const EVEN_FACTORS = vec4f(1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0);
+const ODD_FACTORS = vec4f(1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0);
+// As in drawTones, in src/fading/tones.ts: the golden ratio's step, a tap's 15 bits of a draw, and a tone's 14.
+const GOLDEN_STEP = 0x9e3779b9u;
+const TAP_DRAW_SHIFT = 17u;
+const TONE_DRAW_MASK = 0x3fffu;
+
+// The sums over tones of value × x^n, where x is a tone's radians per segment: n = 0, 2, 4, 6 and n = 1, 3, 5, 7.
 struct Series {
   even: Quad,
   odd: Quad,
 }
 
-fn withSinusoid(series: Series, phase: u32, rate: i32, segment: i32) -> Series {
-  let turn = phasor(bitcast<i32>(phase) + rate * segment);
-  let x = f32(rate) * 1.4629180792671596e-9;
+fn withTone(series: Series, value: vec2f, rate: i32) -> Series {
+  let x = f32(rate) * RADIANS_PER_STEP;
   let square = x * x;
   let powers = vec4f(1.0, square, square * square, square * square * square);
-  let even = Quad(powers * turn.x, powers * turn.y);
+  let even = Quad(powers * value.x, powers * value.y);
   return Series(series.even + even, series.odd + even * x);
 }
 
-fn expand(key: vec2u, tap: Tap, antennas: u32, segment: i32) -> Series {
-  if (tap.kind != RAYLEIGH_TAP) {
-    let phase = select(threefry(key, vec2u(0xffffffffu, u32(tap.row))).x, 0u, tap.kind == FIXED_TAP);
-    return withSinusoid(Series(), phase, tap.toneStep, segment);
+// Phases wrap, which is defined for unsigned words beyond doubt.
+fn phasorAt(phase: u32, rate: i32, segment: i32) -> vec2f {
+  return phasor(bitcast<i32>(phase + bitcast<u32>(rate) * bitcast<u32>(segment)));
+}
+
+fn expandListed(channel: UserChannel, tap: Tap, link: i32, segment: i32) -> Series {
+  var series = Series();
+  for (var i = 0; i < tap.tones; i++) {
+    let tone = tableTone(channel.tonesAt + (tap.firstTone + link * tap.tonesPerLink + i) * TONE_WORDS);
+    series = withTone(series, product(vec2f(tone.re, tone.im), phasorAt(0u, tone.step, segment)), tone.step);
   }
-  let words = threefry(key, vec2u(antennas, u32(tap.row)));
+  return series;
+}
+
+fn expand(channel: UserChannel, tap: Tap, rx: i32, tx: i32, segment: i32) -> Series {
+  if (tap.tones > 0) { return expandListed(channel, tap, rx * links.txAntennas + tx, segment); }
+  let words = threefry(vec2u(channel.key0, channel.key1), vec2u(u32((rx << 16u) | tx), u32(tap.row)));
   let mirror = 1 - 2 * i32(words.x & 1u);
   var series = Series();
-  for (var m = 0; m < SINUSOIDS; m++) {
-    let arrival = tableArrival(links.arrivalsAt + m * ARRIVAL_WORDS);
-    let phase = mix32((words.y + u32(m) * 0x9e3779b9u) ^ words.x);
-    let draw = i32((words.x >> 17u) + (phase & 0x3fffu));
-    series = withSinusoid(series, phase, mirror * (arrival.base + arrival.slope * draw), segment);
+  for (var m = 0; m < DRAWN_TONES; m++) {
+    let range = tableStepRange(channel.spectrumAt + m * STEP_RANGE_WORDS);
+    let phase = mix32((words.y + u32(m) * GOLDEN_STEP) ^ words.x);
+    let rate = mirror * (range.base + range.slope * i32((words.x >> TAP_DRAW_SHIFT) + (phase & TONE_DRAW_MASK)));
+    series = withTone(series, phasorAt(phase, rate, segment), rate);
   }
   return series;
 }
@@ -37,61 +57,61 @@ fn evaluate(series: Series, even: vec4f, odd: vec4f) -> vec2f {
   return vec2f(dot(series.even[0], even) - dot(series.odd[1], odd), dot(series.even[1], even) + dot(series.odd[0], odd));
 }
 
-fn tickAt(moment: i32, clock: i32) -> Tick {
-  return batchTick(frame.ticksAt + (moment * frame.ticksPerMoment + clock) * TICK_WORDS);
+fn readingAt(instant: i32, clock: i32) -> ClockReading {
+  return batchClockReading(frame.readingsAt + (instant * frame.readingsPerInstant + clock) * CLOCK_READING_WORDS);
 }
 
-// Threads: [run, member, link, tap], with job.size moments in a run.
+// Threads: [run, user channel, link, tap], with job.size instants in a run.
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn fade(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
-  let place = split(thread, links.members * links.rxAntennas * links.txAntennas, links.tapStride);
+  let place = split(thread, links.userChannels * links.rxAntennas * links.txAntennas, links.tapStride);
   let link = split(place.y, links.rxAntennas, links.txAntennas);
-  let member = memberAt(link.x);
-  if (place.z >= member.taps) { return; }
-  let tap = tableTap(member.tapsAt + place.z * TAP_WORDS);
+  let userChannel = userChannelAt(link.x);
+  if (place.z >= userChannel.taps) { return; }
+  let tap = tableTap(userChannel.tapsAt + place.z * TAP_WORDS);
 
-  var moment = place.x * job.size;
-  let end = min(moment + job.size, frame.moments);
-  while (moment < end) {
-    let segment = tickAt(moment, member.clock).segment;
-    let series = expand(vec2u(member.key0, member.key1), tap, u32((link.y << 16u) | link.z), segment);
-    for (; moment < end; moment++) {
-      let tick = tickAt(moment, member.clock);
-      if (tick.segment != segment) { break; }
-      let square = tick.fraction * tick.fraction;
+  var instant = place.x * job.size;
+  let end = min(instant + job.size, frame.instants);
+  while (instant < end) {
+    let segment = readingAt(instant, userChannel.clock).segment;
+    let series = expand(userChannel, tap, link.y, link.z, segment);
+    for (; instant < end; instant++) {
+      let reading = readingAt(instant, userChannel.clock);
+      if (reading.segment != segment) { break; }
+      let square = reading.fraction * reading.fraction;
       let powers = vec4f(1.0, square, square * square, square * square * square) * tap.amplitude;
-      let even = powers * vec4f(1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0);
-      let odd = powers * vec4f(1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0) * tick.fraction;
-      let rotation = vec2f(tick.rotationRe, tick.rotationIm);
+      let even = powers * EVEN_FACTORS;
+      let odd = powers * ODD_FACTORS * reading.fraction;
+      let rotation = vec2f(reading.rotationRe, reading.rotationIm);
       let gain = evaluate(series, even, odd);
-      let at = moment * frame.gainStride + place.y * links.tapStride + place.z;
+      let at = instant * frame.gainStride + place.y * links.tapStride + place.z;
       gains[at] = product(gain, rotation);
 #if ${ici}
-      let drift = evaluate(series, vec4f(0.0, -odd.xyz), even) * tick.segmentsPerSample;
-      gains[frame.slopesAt + at] = product(drift + vec2f(-gain.y, gain.x) * tick.radiansPerSample, rotation);
+      let drift = evaluate(series, vec4f(0.0, -odd.xyz), even) * reading.segmentsPerSample;
+      gains[frame.slopesAt + at] = product(drift + vec2f(-gain.y, gain.x) * reading.radiansPerSample, rotation);
 #endif
     }
   }
 }
 
 // Multiplies the links by one lower triangular factor, in place: the inner one when job.size is 0, else the outer.
-// Threads: [moment, member, link, tap], with the slopes as further moments. The first link of each line does the line.
+// Threads: [instant, user channel, link, tap], with the slopes as further instants. The first link of each line does the line.
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn correlate(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
   let place = split(thread, links.rxAntennas * links.txAntennas, links.tapStride);
-  let member = memberAt(place.x % links.members);
-  if (member.innerSize == 0 || place.z >= member.taps) { return; }
+  let userChannel = userChannelAt(place.x % links.userChannels);
+  if (userChannel.innerSize == 0 || place.z >= userChannel.taps) { return; }
   let inner = job.size == 0;
-  let leads = select(place.y < member.innerSize, place.y % member.innerSize == 0, inner);
-  if (!leads || tableTap(member.tapsAt + place.z * TAP_WORDS).kind != RAYLEIGH_TAP) { return; }
+  let leads = select(place.y < userChannel.innerSize, place.y % userChannel.innerSize == 0, inner);
+  if (!leads || tableTap(userChannel.tapsAt + place.z * TAP_WORDS).tones > 0) { return; }
 
-  let size = select(member.outerSize, member.innerSize, inner);
-  let matrixAt = select(member.outerAt, member.innerAt, inner);
-  let stride = select(member.innerSize, 1, inner) * links.tapStride;
+  let size = select(userChannel.outerSize, userChannel.innerSize, inner);
+  let matrixAt = select(userChannel.outerAt, userChannel.innerAt, inner);
+  let stride = select(userChannel.innerSize, 1, inner) * links.tapStride;
   for (var row = size - 1; row >= 0; row--) {
     var sum = vec2f();
     for (var column = 0; column <= row; column++) {

@@ -1,16 +1,16 @@
-// The generators of src/model/random.ts.
+// The generators of src/dsp/random.ts.
 
-fn stir(x: vec2u, bits: u32) -> vec2u {
+fn mixRound(x: vec2u, bits: u32) -> vec2u {
   let sum = x.x + x.y;
   return vec2u(sum, ((x.y << bits) | (x.y >> (32u - bits))) ^ sum);
 }
 
 fn threefry(key: vec2u, counter: vec2u) -> vec2u {
   let parity = 0x1bd11bdau ^ key.x ^ key.y;
-  var x = stir(stir(stir(stir(counter + key, 13u), 15u), 26u), 6u) + vec2u(key.y, parity + 1u);
-  x = stir(stir(stir(stir(x, 17u), 29u), 16u), 24u) + vec2u(parity, key.x + 2u);
-  x = stir(stir(stir(stir(x, 13u), 15u), 26u), 6u) + vec2u(key.x, key.y + 3u);
-  return stir(x, 17u);
+  var x = mixRound(mixRound(mixRound(mixRound(counter + key, 13u), 15u), 26u), 6u) + vec2u(key.y, parity + 1u);
+  x = mixRound(mixRound(mixRound(mixRound(x, 17u), 29u), 16u), 24u) + vec2u(parity, key.x + 2u);
+  x = mixRound(mixRound(mixRound(mixRound(x, 13u), 15u), 26u), 6u) + vec2u(key.x, key.y + 3u);
+  return mixRound(x, 17u);
 }
 
 fn mix32(value: u32) -> u32 {

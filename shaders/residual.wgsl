@@ -15,7 +15,7 @@ fn setLeaves(tree: i32, quad: i32, powers: vec4f) {
 
 // One workgroup for each of job.size trees. Nodes over leaves past the span are never read.
 @compute @workgroup_size(WORKGROUP_THREADS)
-fn growTrees(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) local: u32) {
+fn sumTreeLevels(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) local: u32) {
   let tree = i32(group.y * u32(ROW_WORKGROUPS) + group.x);
   if (tree >= job.size) { return; }
   let at = treeAt(tree);
@@ -55,7 +55,7 @@ fn ringSums(tree: i32, ringIndex: i32, quad: i32) -> vec4f {
 }
 
 fn ringPower(link: Link, symbol: i32, ring: i32) -> f32 {
-  let at = grid.ringPowersAt + (momentAt(symbol).prefixClass * links.delays + link.firstDelay) * grid.rings + ring;
+  let at = grid.ringPowersAt + (timingAt(symbol).prefixClass * links.delays + link.firstDelay) * grid.rings + ring;
   var sum = 0.0;
   for (var tap = link.taps - 1; tap >= 0 && delayAt(link.firstDelay + tap).samples > link.prefixSamples; tap--) {
     let gain = gains[link.gainsAt + tap];

@@ -1,4 +1,4 @@
-// G and xi, four positions at a time. With T = w^(k d) and u = w^(-k v) / N, the stages use
+// One link's sums over taps, four positions at a time. With T = w^(k d) and u = w^(-k v) / N:
 //   X = sum_late c T,   Y = sum_late c e T,   r = G s + Y (u delta) + E (X (u delta) - G' s) - X (u E delta).
 // T comes from an integer phase and not from a table, which would grow with the users' distinct delays.
 
@@ -17,8 +17,8 @@ struct Response {
   y: Quad,
 }
 
-fn momentAt(symbol: i32) -> Moment {
-  return batchMoment(frame.momentsAt + symbol * MOMENT_WORDS);
+fn timingAt(symbol: i32) -> SymbolTiming {
+  return batchSymbolTiming(frame.timingsAt + symbol * SYMBOL_TIMING_WORDS);
 }
 
 fn userAt(index: i32) -> User {
@@ -34,12 +34,12 @@ fn delayAt(index: i32) -> Delay {
 }
 
 // `pair` is rx × txAntennas + tx.
-fn linkOf(symbol: i32, memberIndex: i32, pair: i32) -> Link {
-  let member = memberAt(memberIndex);
-  let moment = momentAt(symbol);
-  let gainsAt = symbol * frame.gainStride + (memberIndex * links.rxAntennas * links.txAntennas + pair) * links.tapStride;
-  let firstLate = tables[grid.firstLateAt + moment.prefixClass * links.families + member.family];
-  return Link(gainsAt, member.firstDelay, firstLate, member.taps, moment.prefixSamples);
+fn linkOf(symbol: i32, userChannelIndex: i32, pair: i32) -> Link {
+  let userChannel = userChannelAt(userChannelIndex);
+  let timing = timingAt(symbol);
+  let gainsAt = symbol * frame.gainStride + (userChannelIndex * links.rxAntennas * links.txAntennas + pair) * links.tapStride;
+  let firstLate = tables[grid.firstLateAt + timing.prefixClass * links.delaySets + userChannel.delaySet];
+  return Link(gainsAt, userChannel.firstDelay, firstLate, userChannel.taps, timing.prefixSamples);
 }
 
 // gain × T
@@ -53,14 +53,14 @@ fn delayed(gain: vec2f, delay: Delay, quad: i32) -> Quad {
 }
 
 // w^(-k v)
-fn unwinding(moment: Moment, quad: i32) -> Quad {
+fn prefixPhasors(timing: SymbolTiming, quad: i32) -> Quad {
   let halfBins = grid.firstHalfBins + 8 * quad + 2 * LANES;
-  return phasors(halfBins * moment.prefixHigh + vec4i(vec4f(halfBins) * moment.prefixLow));
+  return phasors(halfBins * timing.prefixHigh + vec4i(vec4f(halfBins) * timing.prefixLow));
 }
 
 // u × values
-fn unwound(values: Quad, moment: Moment, quad: i32) -> Quad {
-  return times(values, unwinding(moment, quad)) * (1.0 / f32(grid.fftSize));
+fn timesU(values: Quad, timing: SymbolTiming, quad: i32) -> Quad {
+  return times(values, prefixPhasors(timing, quad)) * (1.0 / f32(grid.fftSize));
 }
 
 // From the centre of the window to the centre of a late tap's interference, in samples.
@@ -78,7 +78,7 @@ fn lateGain(link: Link, tap: i32, lateSamples: f32) -> vec2f {
 }
 
 // Sums over the taps from `firstTap` on.
-fn respond(link: Link, firstTap: i32, quad: i32) -> Response {
+fn sumTaps(link: Link, firstTap: i32, quad: i32) -> Response {
   var sums = Response();
 #if ${ici}
   for (var tap = firstTap; tap < link.taps; tap++) {
@@ -142,14 +142,14 @@ fn inputRow(symbol: i32, tx: i32) -> i32 {
   return ((symbol + 1) * links.txAntennas + tx) * work.txColumns;
 }
 
-fn deltaOf(signal: Quad, previous: Quad, moment: Moment, quad: i32) -> Quad {
-  return scaled(previous, vec2f(moment.thetaRe, moment.thetaIm)) - times(signal, conjugate(unwinding(moment, quad)));
+fn deltaOf(signal: Quad, previous: Quad, timing: SymbolTiming, quad: i32) -> Quad {
+  return scaled(previous, vec2f(timing.thetaRe, timing.thetaIm)) - times(signal, conjugate(prefixPhasors(timing, quad)));
 }
 
 fn gridNoise(key: vec2u, stream: u32, symbol: i32, antenna: i32, quad: i32, variances: vec4f) -> Quad {
-  let moment = momentAt(symbol);
-  let labels = vec4u(columnsOf(quad)) | vec4u(moment.counterHigh | (u32(antenna) << 15u));
-  return gaussians(key, stream, vec4u(moment.counterLow), labels, variances);
+  let timing = timingAt(symbol);
+  let labels = vec4u(columnsOf(quad)) | vec4u(timing.counterHigh | (u32(antenna) << 15u));
+  return gaussians(key, stream, vec4u(timing.counterLow), labels, variances);
 }
 
 // Entry `index` of the list of all users' own quads: (user, quad).
@@ -178,7 +178,7 @@ fn csi(@builtin(global_invocation_id) id: vec3u) {
   let place = split(thread, pairs, frame.ownQuads);
   let own = ownQuad(place.z);
   let user = userAt(own.x);
-  let sums = respond(linkOf(place.x, user.member, place.y), 0, own.y);
+  let sums = sumTaps(linkOf(place.x, user.userChannel, place.y), 0, own.y);
   let at = frame.csiAt + (place.x * pairs + place.y) * work.packedColumns + user.offset;
   writeColumns(at, own.y, user.start, user.width, sums.g - sums.y * (1.0 / f32(grid.fftSize)));
 }

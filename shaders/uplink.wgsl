@@ -1,6 +1,7 @@
-// Many users to one grid. Each output gathers from the users that cover it, so there are no atomics and the order of
-// the sum is fixed. `antenna` counts through the symbols: symbol × antennas + antenna.
-// Shared rows: 0 is the sum of X (u delta) - G' s. With shared taps, the sum of gain × delta follows for each late slot.
+// What the banded methods share in the uplink:
+//   r = sum_users (G s + Y (u delta) - X (u E delta)) + E sum_users (X (u delta) - G' s).
+// Each output gathers from the users that cover it, so there are no atomics and the order of the sum is fixed.
+// `antenna` counts through the symbols: symbol × antennas + antenna. Shared row 0 is the second sum.
 
 struct Sent {
   signal: Quad,
@@ -14,7 +15,7 @@ fn sentBy(user: User, symbol: i32, tx: i32, quad: i32) -> Sent {
   let before = select(inputRow(symbol - 1, tx), frame.tailsAt + tx * work.tailColumns, isTail) + user.offset;
   let signal = readColumns(now, quad, user.start, user.width) * f32(!isTail);
   let previous = readColumns(before, quad, user.start, user.width) * f32(!isTail || symbol == 0);
-  return Sent(signal, deltaOf(signal, previous, momentAt(symbol), quad));
+  return Sent(signal, deltaOf(signal, previous, timingAt(symbol), quad));
 }
 
 // The range of the cover that lists the users at a quad.
@@ -28,41 +29,8 @@ fn isPast(user: User, symbol: i32) -> bool {
   return user.tail != 0 && symbol > 0;
 }
 
-// (symbol, tx, window quad). After the first symbol only the first job.size quads have threads: the rest are tails'.
-fn windowPlace(thread: i32) -> vec3i {
-  let later = thread - links.txAntennas * frame.windowQuads;
-  let place = split(select(later, thread, later < 0), links.txAntennas, select(job.size, frame.windowQuads, later < 0));
-  return place + vec3i(i32(later >= 0), 0, 0);
-}
-
-fn windowIndex(place: vec3i) -> i32 {
-  return (place.x * links.txAntennas + place.y) * frame.windowQuads + place.z;
-}
-
-// Each user's delta. Threads: [symbol, tx, window quad].
-@compute @workgroup_size(WORKGROUP_THREADS)
-fn windows(@builtin(global_invocation_id) id: vec3u) {
-  let thread = threadOf(id);
-  if (thread >= job.threads) { return; }
-  let place = windowPlace(thread);
-  let entry = windowQuad(place.z);
-  scratch[frame.windowValuesAt + windowIndex(place)] = sentBy(userAt(entry.x), place.x, place.y, entry.y).delta;
-}
-
-// Each user's u E delta. Threads: [symbol, tx, window quad].
-@compute @workgroup_size(WORKGROUP_THREADS)
-fn spreads(@builtin(global_invocation_id) id: vec3u) {
-  let thread = threadOf(id);
-  if (thread >= job.threads) { return; }
-  let place = windowPlace(thread);
-  let entry = windowQuad(place.z);
-  let user = userAt(entry.x);
-  if (!reaches(user, entry.y)) { return; }
-  let spread = spreadOfWindow(place.x * links.txAntennas + place.y, windowAt(entry.x), entry.y);
-  scratch[frame.spreadsAt + windowIndex(place)] = unwound(spread, momentAt(place.x), entry.y);
-}
-
-// All of r that needs no further convolution, and shared row 0. Threads: [symbol, rx, row quad].
+// All of r that needs no further convolution, and shared row 0. It takes the spills of users who have windows.
+// Threads: [symbol, rx, row quad].
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn gather(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
@@ -71,7 +39,7 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
   let symbol = place.x;
   let quad = place.z;
   let cover = coverOf(quad);
-  let u = unwinding(momentAt(symbol), quad) * (1.0 / f32(grid.fftSize));
+  let u = prefixPhasors(timingAt(symbol), quad) * (1.0 / f32(grid.fftSize));
   var r = Quad();
   var z = Quad();
   for (var entry = cover.x; entry < cover.y; entry++) {
@@ -80,8 +48,8 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
     let window = windowAt(batch[entry]);
     let isOwn = 4 * quad + 3 >= user.low && 4 * quad < user.high;
     for (var tx = 0; tx < links.txAntennas; tx++) {
-      let link = linkOf(symbol, user.member, place.y * links.txAntennas + tx);
-      let sums = respond(link, select(link.firstLate, 0, isOwn), quad);
+      let link = linkOf(symbol, user.userChannel, place.y * links.txAntennas + tx);
+      let sums = sumTaps(link, select(link.firstLate, 0, isOwn), quad);
       if (isOwn) {
         let sent = sentBy(user, symbol, tx, quad);
         let delta = times(sent.delta, u);
@@ -90,7 +58,7 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
       }
       if (frame.windowQuads > 0) {
         let at = (symbol * links.txAntennas + tx) * frame.windowQuads + window.at + quad - window.firstQuad;
-        r -= times(sums.x, scratch[frame.spreadsAt + at]);
+        r -= times(sums.x, scratch[frame.convolvedAt + at]);
       }
     }
   }
@@ -99,32 +67,9 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
   if (quad < frame.spanQuads) { scratch[frame.signalsAt + antenna * frame.spanQuads + quad] = r; }
 }
 
-// The shared rows after the first. Threads: [symbol and rx, slot, row quad].
-@compute @workgroup_size(WORKGROUP_THREADS)
-fn pools(@builtin(global_invocation_id) id: vec3u) {
-  let thread = threadOf(id);
-  if (thread >= job.threads) { return; }
-  let place = split(thread, grid.slots, frame.rowQuads);
-  let symbol = place.x / links.rxAntennas;
-  let delay = tables[grid.slotsAt + place.y];
-  let cover = coverOf(place.z);
-  var sum = Quad();
-  for (var entry = cover.x; entry < cover.y; entry++) {
-    let user = userAt(batch[entry]);
-    for (var tx = 0; tx < links.txAntennas; tx++) {
-      let link = linkOf(symbol, user.member, (place.x % links.rxAntennas) * links.txAntennas + tx);
-      let tap = delay - link.firstDelay;
-      if (tap < link.firstLate || tap >= link.taps) { break; }
-      let gain = lateGain(link, tap, delayAt(delay).samples - link.prefixSamples);
-      sum += scaled(sentBy(user, symbol, tx, place.z).delta, gain);
-    }
-  }
-  scratch[sharedRow(place.x, 1 + place.y) + place.z] = sum;
-}
-
 // Ring power × |delta|^2, summed over users. Threads: [symbol and rx, ring, quad].
 @compute @workgroup_size(WORKGROUP_THREADS)
-fn dropped(@builtin(global_invocation_id) id: vec3u) {
+fn sumDropped(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
   let place = split(thread, grid.rings, frame.spanQuads);
@@ -134,7 +79,7 @@ fn dropped(@builtin(global_invocation_id) id: vec3u) {
   for (var entry = cover.x; entry < cover.y; entry++) {
     let user = userAt(batch[entry]);
     for (var tx = 0; tx < links.txAntennas; tx++) {
-      let link = linkOf(symbol, user.member, (place.x % links.rxAntennas) * links.txAntennas + tx);
+      let link = linkOf(symbol, user.userChannel, (place.x % links.rxAntennas) * links.txAntennas + tx);
       sum += powerOf(sentBy(user, symbol, tx, place.z).delta) * ringPower(link, symbol, place.y);
     }
   }
@@ -143,22 +88,14 @@ fn dropped(@builtin(global_invocation_id) id: vec3u) {
 
 // Threads: [symbol, rx, quad].
 @compute @workgroup_size(WORKGROUP_THREADS)
-fn receive(@builtin(global_invocation_id) id: vec3u) {
+fn receiveAtBase(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
   let place = split(thread, links.rxAntennas, frame.spanQuads);
   let antenna = place.x * links.rxAntennas + place.y;
   let quad = place.z;
   var r = scratch[frame.signalsAt + thread];
-  if (frame.spreading != 0) { r += spreadOfRow(antenna, 0, quad); }
-  if (frame.rowsPerAntenna > 1) {
-    var spill = Quad();
-    for (var slot = 0; slot < grid.slots; slot++) {
-      let t = delayed(vec2f(1.0, 0.0), delayAt(tables[grid.slotsAt + slot]), quad);
-      spill += times(t, spreadOfRow(antenna, 1 + slot, quad));
-    }
-    r -= unwound(spill, momentAt(place.x), quad);
-  }
+  if (frame.convolving != 0) { r += convolvedRow(antenna, 0, quad); }
   let key = vec2u(links.noiseKey0, links.noiseKey1);
 #if ${residual}
   var variances = vec4f();

@@ -1,7 +1,11 @@
+import type { Gains } from "../fading/supplied.js";
 import type { Plan } from "../model/plan.js";
 import type { Channel } from "../scenario/resolve.js";
 
 export type BackendName = "webgpu" | "wasm" | "reference";
+
+/** The fast backends' ways to compute a batch. `docs/architecture.md` compares them. */
+export type MethodName = "band" | "fft" | "taps";
 
 export interface AdapterSummary {
   readonly name: string;
@@ -21,15 +25,7 @@ export interface Tails {
   /** [tx, columns], packed as before the move. */
   readonly values: Float32Array;
   readonly columns: number;
-  readonly users: readonly { member: number; start: number; width: number; offset: number }[];
-}
-
-/** Gains in the public layout, [symbol, user, rx, tx, tap], with `channel.maxTaps` taps. */
-export interface Gains {
-  readonly values: Float32Array;
-  readonly slopes: Float32Array | undefined;
-  /** False when one symbol's gains hold throughout. */
-  readonly perSymbol: boolean;
+  readonly users: readonly { userChannel: number; start: number; width: number; offset: number }[];
 }
 
 /** Consecutive symbols, with all they depend on and the arrays to fill. Running one twice gives the same result. */
@@ -47,28 +43,19 @@ export interface Batch {
   readonly csi: Float32Array | undefined;
   /** Receives the generated gains. */
   readonly wanted: Gains | undefined;
-}
-
-/** For the benchmark's baseline: FFT each channel's windows, and keep only some bins. */
-export interface Spectra {
-  /** A power of two. */
-  readonly fftSize: number;
-  /** Where each window starts in the stretch. */
-  readonly starts: readonly number[];
-  /** In channel order. */
-  readonly picks: readonly { channel: number; reversedBin: number }[];
+  /** Taken in place of the cheapest method, where it can serve. */
+  readonly method?: MethodName;
 }
 
 /** Consecutive samples of the time-domain filter. */
-export interface Stretch {
+export interface SampleBlock {
   readonly plan: Plan<Channel>;
   readonly firstSample: number;
   readonly samples: number;
-  /** [sample, channel], with the delay line's `before` and `after` samples about the stretch. */
+  /** [sample, channel], with the delay line's `before` and `after` samples about the block. */
   readonly input: Float32Array;
-  /** [sample, channel], or [window, pick] with `spectra`. */
+  /** [sample, channel] */
   readonly output: Float32Array;
-  readonly spectra?: Spectra;
 }
 
 /** Backends keep no state of a run, only caches, so one can stand in for another at any batch. */
@@ -82,7 +69,7 @@ export interface Backend {
   run(batch: Batch): Promise<void>;
   /** The most samples to filter at once. */
   maxSamples(plan: Plan<Channel>): number;
-  filter(stretch: Stretch): Promise<void>;
+  filter(block: SampleBlock): Promise<void>;
   /** Seconds so far in each stage, where they can be measured. The first call starts the timing. */
   stageSeconds?(): Record<string, number> | undefined;
   destroy(): void;

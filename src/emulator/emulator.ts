@@ -1,4 +1,4 @@
-import type { Batch } from "../backends/types.js";
+import type { Batch, MethodName } from "../backends/types.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { checkOptions } from "../checks/options.js";
@@ -54,7 +54,7 @@ function checkSameGrid(now: GridChannel, next: GridChannel): void {
 }
 
 /** All the state of a run: its scenario, its place in time and its last symbol. Backends hold none. */
-class Scheduler extends Supervised implements Emulator {
+class GridEmulator extends Supervised implements Emulator {
   layout: Layout;
   nextSymbol: number;
   private plan: Plan;
@@ -66,6 +66,7 @@ class Scheduler extends Supervised implements Emulator {
     supervisor: Supervisor,
     firstSymbol: number,
     private readonly batchSymbols: number,
+    private readonly method: MethodName | undefined,
   ) {
     super(supervisor);
     this.layout = layoutOf(scenario);
@@ -130,6 +131,7 @@ class Scheduler extends Supervised implements Emulator {
         rx,
         csi,
         wanted,
+        method: this.method,
       };
       this.last = { plan, placement, values: tx.slice(-layout.txFloats) };
       this.nextSymbol += symbols;
@@ -152,14 +154,30 @@ class Scheduler extends Supervised implements Emulator {
 
 /** For benchmarks: seconds so far in each GPU stage, where the adapter has timestamps. The first call starts the timing. */
 export function stageTimes(emulator: Emulator): Record<string, number> | undefined {
-  return emulator instanceof Scheduler ? emulator.supervisor.current.stageSeconds?.() : undefined;
+  return emulator instanceof GridEmulator ? emulator.supervisor.current.stageSeconds?.() : undefined;
 }
 
-/** Checks a scenario and starts a backend for it. `docs/library.md` has the guide. */
-export async function createEmulator(scenario: Scenario, options: EmulatorOptions = {}): Promise<Emulator> {
+/**
+ * Starts an emulator of the channel on the subcarrier grid: r = G ∘ s + Phi delta + noise, for each link.
+ * Its arrays are interleaved complex float32, with the shapes in `layout`. Call `destroy` when done.
+ * `docs/library.md` has the guide.
+ *
+ * @throws InputError for a bad scenario or option, or one that needs too much memory.
+ * @throws Error when `backend: "webgpu"` finds no adapter.
+ */
+export function createEmulator(scenario: Scenario, options: EmulatorOptions = {}): Promise<Emulator> {
+  return createEmulatorBy(undefined, scenario, options);
+}
+
+/** The same, preferring one method to the cheapest, so that methods can be compared. */
+export async function createEmulatorBy(
+  method: MethodName | undefined,
+  scenario: Scenario,
+  options: EmulatorOptions,
+): Promise<Emulator> {
   checkOptions(options, "createEmulator");
   const resolved = resolveWithin(scenario);
   const firstSymbol = whole(options.firstSymbol ?? 0, ["firstSymbol"], 0, LIMITS.symbol);
   const batchSymbols = whole(options.batchSymbols ?? LIMITS.symbol, ["batchSymbols"], 1, LIMITS.symbol);
-  return new Scheduler(resolved, await Supervisor.start(options), firstSymbol, batchSymbols);
+  return new GridEmulator(resolved, await Supervisor.start(options), firstSymbol, batchSymbols, method);
 }

@@ -1,5 +1,5 @@
 import type { Batch, Placement, Tails } from "../backends/types.js";
-import type { Member, Plan } from "../model/plan.js";
+import type { Plan, UserChannel } from "../model/plan.js";
 import { memoized } from "../platform/memoize.js";
 
 /** The last symbol submitted, and the users who sent it. */
@@ -9,13 +9,15 @@ export interface LastSymbol {
   readonly values: Float32Array;
 }
 
-const nameOf = ({ group, index }: Member): string => `${index} ${group.id}`;
-const positionsOf = memoized(({ members }: Plan) => new Map(members.map((member, i) => [nameOf(member), i])));
+const nameOf = ({ group, index }: UserChannel): string => `${index} ${group.id}`;
+const positionsOf = memoized(
+  ({ userChannels }: Plan) => new Map(userChannels.map((userChannel, i) => [nameOf(userChannel), i])),
+);
 
-/** By member: whether any tap outlasts a prefix. The others leave nothing behind. */
-const echoesOf = memoized(({ channel, members }: Plan): boolean[] => {
+/** By user channel: whether any tap outlasts a prefix. The others leave nothing behind. */
+const echoesOf = memoized(({ channel, userChannels }: Plan): boolean[] => {
   const shortestPrefix = Math.min(...channel.carrier.cyclicPrefix);
-  return members.map(({ group }) => group.profile.delaysSamples.some((delay) => delay > shortestPrefix));
+  return userChannels.map(({ group }) => group.profile.delaysSamples.some((delay) => delay > shortestPrefix));
 });
 
 /**
@@ -39,25 +41,30 @@ export function handOver(
   for (const width of placement.widths) offsets.push(offsets[offsets.length - 1] + width);
   const { starts, widths, packedColumns } = last.placement;
   const [echoes, echoed] = [echoesOf(plan), echoesOf(last.plan)];
-  const leavers: Member[] = [];
+  const departed: UserChannel[] = [];
   const users: Tails["users"][number][] = [];
   for (let user = 0, offset = 0; user < starts.length; offset += widths[user++]) {
     const [start, width] = [starts[user], widths[user]];
-    const member = last.plan === plan ? user : positionsOf(plan).get(nameOf(last.plan.members[user]));
-    if (member === undefined) {
+    const userChannel = last.plan === plan ? user : positionsOf(plan).get(nameOf(last.plan.userChannels[user]));
+    if (userChannel === undefined) {
       if (echoed[user])
-        users.push({ member: plan.members.length + leavers.push(last.plan.members[user]) - 1, start, width, offset });
-    } else if (placement.starts[member] === start && placement.widths[member] === width) {
+        users.push({
+          userChannel: plan.userChannels.length + departed.push(last.plan.userChannels[user]) - 1,
+          start,
+          width,
+          offset,
+        });
+    } else if (placement.starts[userChannel] === start && placement.widths[userChannel] === width) {
       for (let tx = 0; tx < txAntennas; tx++) {
         const from = 2 * (tx * packedColumns + offset);
-        previous.set(last.values.subarray(from, from + 2 * width), 2 * (tx * columns + offsets[member]));
+        previous.set(last.values.subarray(from, from + 2 * width), 2 * (tx * columns + offsets[userChannel]));
       }
-    } else if (echoes[member]) {
-      users.push({ member, start, width, offset });
+    } else if (echoes[userChannel]) {
+      users.push({ userChannel, start, width, offset });
     }
   }
   return {
-    plan: leavers.length > 0 ? { channel: plan.channel, members: [...plan.members, ...leavers] } : plan,
+    plan: departed.length > 0 ? { channel: plan.channel, userChannels: [...plan.userChannels, ...departed] } : plan,
     previous,
     tails: users.length > 0 ? { values: last.values, columns: packedColumns, users } : undefined,
   };

@@ -1,4 +1,5 @@
-import type { Batch, Gains } from "../backends/types.js";
+import type { Batch } from "../backends/types.js";
+import type { Gains } from "../fading/supplied.js";
 
 /** Rows `from` to `to` - 1 of a batch, on the same arrays. */
 export function sliceBatch(batch: Batch, from: number, to: number): Batch {
@@ -21,5 +22,6 @@ export function sliceBatch(batch: Batch, from: number, to: number): Batch {
     rx: rows(batch.rx),
     csi: batch.csi && rows(batch.csi),
     wanted: gains(batch.wanted),
+    method: batch.method,
   };
 }

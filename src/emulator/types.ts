@@ -24,6 +24,7 @@ export interface ProcessOptions {
 
 /** The result of one call or one stream item. The caller owns its arrays. */
 export interface Block {
+  /** [symbol, rxAntennas, rxColumns] */
   rx: Float32Array;
   firstSymbol: number;
   symbols: number;
@@ -64,7 +65,10 @@ export interface Emulator {
   /** The number of the next symbol to be submitted. */
   readonly nextSymbol: number;
   readonly stats: StreamStats;
-  /** Sends whole symbols through the channel. Calls may overlap and keep their order. Leave `tx` alone until it resolves. */
+  /**
+   * Sends whole symbols, [symbol, txAntennas, txColumns], through the channel. Calls may overlap and keep their order.
+   * Leave `tx` alone until it resolves. Rejects with `InputError` for a wrong shape or a value that is not finite.
+   */
   process(tx: Float32Array, options?: ProcessOptions): Promise<Block>;
   /** One block for each item, in order, with upload, compute and readback overlapped. */
   stream(source: StreamSource, options?: StreamOptions): AsyncGenerator<Block, void, undefined>;

@@ -1,4 +1,4 @@
-import { toneTurns } from "../model/timing.js";
+import { toneTurns } from "../dsp/tone.js";
 
 /** Turns sample time into the phases that drive a group's fading. A live change of Doppler or offset moves the anchor. */
 export interface Clock {

@@ -97,7 +97,13 @@ class DelayLine extends Supervised implements Filter {
   }
 }
 
-/** Checks a scenario and starts its time-domain delay line. It has the same fading as `createEmulator` gives. */
+/**
+ * Starts the channel in the time domain: y[n] = sum_l c_l(n) x(n - d_l) + noise, with the gains that `createEmulator`
+ * gives. Waveforms are [sample, channel], as interleaved complex float32. Call `destroy` when done.
+ *
+ * @throws InputError for a bad scenario or option, an unknown sample rate, or a scenario that needs too much memory.
+ * @throws Error when `backend: "webgpu"` finds no adapter.
+ */
 export async function createFilter(scenario: Scenario, options: FilterOptions = {}): Promise<Filter> {
   checkOptions(options, "createFilter");
   const channel = resolveTimeChannel(scenario, options);

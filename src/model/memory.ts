@@ -6,6 +6,16 @@ import type { Channel, ResolvedScenario } from "../scenario/resolve.js";
 import { lineShapeOf } from "./delay-line.js";
 
 const COMPLEX_BYTES = 8;
+/** Rows as wide as the carrier: a delay's phasor tables, a base antenna's signals and sums, and its residual's rings. */
+const ROWS_PER_DELAY = 1.5;
+const ROWS_PER_BASE_ANTENNA = 7;
+const RESIDUAL_ROWS = 24;
+/** Copies of the users' packed columns: this symbol, the one before, and the CSI. */
+const PACKED_COPIES = 3;
+/** Copies of the filter's history: the filter's own, a call's input, the backend's, and its planes. */
+const HISTORY_COPIES = 4;
+/** The filter keeps this much of each delayed input at once. */
+const DELAYED_SAMPLES = 272;
 
 /** Gains, slopes and their polynomials, for every tap of every link. */
 function fadingBytes({ users, txAntennas, rxAntennas, maxTaps }: Channel): number {
@@ -23,9 +33,9 @@ export function memoryBytes({ channel, packedColumns }: ResolvedScenario): numbe
   const { carrier, txAntennas, rxAntennas } = channel;
   const [userAntennas, baseAntennas] =
     channel.direction === "downlink" ? [rxAntennas, txAntennas] : [txAntennas, rxAntennas];
-  const residualRows = channel.residual === "noise" ? 24 : 0;
-  const rows = 1.5 * distinctTaps(channel) + (7 + residualRows) * baseAntennas;
-  const values = rows * carrier.subcarriers + 3 * userAntennas * packedColumns;
+  const residualRows = channel.residual === "noise" ? RESIDUAL_ROWS : 0;
+  const rows = ROWS_PER_DELAY * distinctTaps(channel) + (ROWS_PER_BASE_ANTENNA + residualRows) * baseAntennas;
+  const values = rows * carrier.subcarriers + PACKED_COPIES * userAntennas * packedColumns;
   const prefixTables = residualRows * distinctTaps(channel) * carrier.cyclicPrefix.length;
   return fadingBytes(channel) + (values + prefixTables) * COMPLEX_BYTES;
 }
@@ -34,7 +44,9 @@ export function memoryBytes({ channel, packedColumns }: ResolvedScenario): numbe
 export function filterMemoryBytes(channel: Channel): number {
   const { before, inputChannels } = lineShapeOf(channel);
   const delayedRows = channel.txAntennas * (channel.direction === "uplink" ? channel.maxTaps : distinctTaps(channel));
-  return fadingBytes(channel) + (4 * before * inputChannels + 272 * delayedRows) * COMPLEX_BYTES;
+  return (
+    fadingBytes(channel) + (HISTORY_COPIES * before * inputChannels + DELAYED_SAMPLES * delayedRows) * COMPLEX_BYTES
+  );
 }
 
 /** Refuses a size before it is allocated. */

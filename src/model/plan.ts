@@ -4,7 +4,7 @@ import type { Group } from "../scenario/group.js";
 import type { Channel, GridChannel } from "../scenario/resolve.js";
 
 /** One user's fading process. */
-export interface Member {
+export interface UserChannel {
   readonly group: Group;
   readonly index: number;
   readonly key: Key;
@@ -15,7 +15,7 @@ export interface Member {
 export interface Plan<Kind extends Channel = GridChannel> {
   readonly channel: Kind;
   /** The scenario's users in order. On the symbol after an uplink update, users who have just left follow them. */
-  readonly members: readonly Member[];
+  readonly userChannels: readonly UserChannel[];
 }
 
 /** `carried` continues the phases of a running plan from a sample on. */
@@ -23,8 +23,8 @@ export function makePlan<Kind extends Channel>(
   channel: Kind,
   carried?: { plan: Plan<Kind>; sample: number },
 ): Plan<Kind> {
-  const running = new Map(carried?.plan.members.map(({ group, clock }) => [group.id, clock]));
-  const members = channel.groups.flatMap((group) => {
+  const running = new Map(carried?.plan.userChannels.map(({ group, clock }) => [group.id, clock]));
+  const userChannels = channel.groups.flatMap((group) => {
     const { dopplerHz, frequencyOffsetHz } = group;
     const before = running.get(group.id);
     const clock =
@@ -34,5 +34,5 @@ export function makePlan<Kind extends Channel>(
     const key = groupKey(channel.seed, group.id);
     return Array.from({ length: group.count }, (_, index) => ({ group, index, key: userKey(key, index), clock }));
   });
-  return { channel, members };
+  return { channel, userChannels };
 }

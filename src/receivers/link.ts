@@ -1,5 +1,6 @@
 import { storeProduct } from "../dsp/fft.js";
-import { columnFrequency, prefixSamples, toneTurns } from "../model/timing.js";
+import { toneTurns } from "../dsp/tone.js";
+import { columnFrequency, prefixSamples } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
 import type { Group } from "../scenario/group.js";
 

@@ -12,7 +12,7 @@ export interface Stages<Item, Result> {
   submit(item: Item): Promise<Result>;
 }
 
-interface Slot<Result> {
+interface Pending<Result> {
   readonly result: Promise<Result>;
   settled: boolean;
 }
@@ -27,7 +27,7 @@ export async function* pipeline<Item, Result>(
   signal: AbortSignal | undefined,
 ): AsyncGenerator<Result, void, undefined> {
   const items = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
-  const queue: Slot<Result>[] = [];
+  const queue: Pending<Result>[] = [];
   let open = !signal?.aborted;
   let exhausted = false;
   let pulling = false;
@@ -35,13 +35,13 @@ export async function* pipeline<Item, Result>(
   let wake = (): void => {};
 
   const enqueue = (result: Promise<Result>): void => {
-    const slot = { result, settled: false };
+    const pending = { result, settled: false };
     const settle = (): void => {
-      slot.settled = true;
+      pending.settled = true;
       wake();
     };
     result.then(settle, settle);
-    queue.push(slot);
+    queue.push(pending);
   };
   const close = (): void => {
     open = false;

@@ -1,14 +1,13 @@
-import { afterEach, describe, expect, it } from "vitest";
-import { methodOverride } from "../../src/backends/packed/method.js";
-import type { EmulatorOptions, ProcessOptions, Scenario } from "../../src/index.js";
-import { FAST_BACKENDS, randomScenario, runOnce } from "../support/channel.js";
+import { describe, expect, it } from "vitest";
+import type { ProcessOptions, Scenario } from "../../src/index.js";
+import { FAST_BACKENDS, randomScenario, runOnce, type TestOptions } from "../support/channel.js";
 import { seeded, serDb } from "../support/signals.js";
 
 const A_DAY_IN = 1.2e9;
 
 async function expectAgreement(
   scenario: Scenario,
-  options: EmulatorOptions,
+  options: TestOptions,
   symbols: number,
   boundDb: number,
   processOptions: ProcessOptions = {},
@@ -31,31 +30,25 @@ async function expectAgreement(
   }
 }
 
-afterEach(() => {
-  methodOverride.method = undefined;
-});
-
 describe.each(FAST_BACKENDS)("%s against the reference", (backend) => {
   describe.each(["band", "fft", "taps"] as const)("by method %s", (method) => {
     it("agrees to 95 dB on supplied gains, over random scenarios", async () => {
-      methodOverride.method = method;
       for (let seed = 0; seed < 60; seed++) {
         const random = seeded(seed);
         const scenario = randomScenario(random);
         const { layout } = await runOnce(scenario, { backend: "reference" }, 0);
         const floats = random.pick([1, 4]) * layout.gainFloats;
         const gainSlopes = scenario.ici ? random.gaussian(floats).map((x) => x / scenario.carrier.fftSize) : undefined;
-        const options = { backend, batchSymbols: random.whole(1, 4) };
+        const options = { backend, method, batchSymbols: random.whole(1, 4) };
         await expectAgreement(scenario, options, 4, 95, { gains: random.gaussian(floats), gainSlopes });
       }
     });
 
     it("agrees to 80 dB with generated fading, noise and residual, from any symbol", async () => {
-      methodOverride.method = method;
       for (let seed = 100; seed < 140; seed++) {
         const random = seeded(seed);
         const firstSymbol = random.pick([0, 13, A_DAY_IN, 2 ** 32 - 2]);
-        const options = { backend, firstSymbol, batchSymbols: random.whole(1, 5) };
+        const options = { backend, method, firstSymbol, batchSymbols: random.whole(1, 5) };
         await expectAgreement(randomScenario(random, { generated: true }), options, 5, 80);
       }
     });

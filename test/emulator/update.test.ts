@@ -1,5 +1,4 @@
 import { describe, expect, it } from "vitest";
-import { methodOverride } from "../../src/backends/packed/method.js";
 import type { Block, Scenario, UserGroup } from "../../src/index.js";
 import { BACKENDS, collect, FAST_BACKENDS, open, randomScenario, runOnce } from "../support/channel.js";
 import { concat, seeded, serDb } from "../support/signals.js";
@@ -127,8 +126,8 @@ it.each(FAST_BACKENDS)("%s follows the reference through random updates, by ever
   for (let seed = 0; seed < 30; seed++) {
     const random = seeded(seed);
     const scenario = randomScenario(random, { generated: true });
-    methodOverride.method = random.pick(["band", "fft", "taps"] as const);
-    const [fast, exact] = [await open(scenario, { backend }), await open(scenario, { backend: "reference" })];
+    const method = random.pick(["band", "fft", "taps"] as const);
+    const [fast, exact] = [await open(scenario, { backend, method }), await open(scenario, { backend: "reference" })];
     const results: Float32Array[][] = [[], []];
     for (let slot = 0; slot < 4; slot++) {
       const users = scenario.users
@@ -144,5 +143,4 @@ it.each(FAST_BACKENDS)("%s follows the reference through random updates, by ever
     }
     expect(serDb(concat(results[0]), concat(results[1])), `seed ${seed}`).toBeGreaterThan(80);
   }
-  methodOverride.method = undefined;
 });

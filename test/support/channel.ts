@@ -1,5 +1,7 @@
 import { onTestFinished } from "vitest";
-import { createEmulator, type EmulatorOptions, type ProcessOptions, type Scenario } from "../../src/index.js";
+import type { MethodName } from "../../src/backends/types.js";
+import { createEmulatorBy } from "../../src/emulator/emulator.js";
+import type { EmulatorOptions, ProcessOptions, Scenario } from "../../src/index.js";
 import { loadGpu } from "../../src/platform/gpu.js";
 import type { BackendOptions } from "../../src/runtime/types.js";
 import { type Random, seeded } from "./signals.js";
@@ -22,9 +24,11 @@ export async function newDevice() {
   return adapter.requestDevice();
 }
 
+export type TestOptions = EmulatorOptions & { method?: MethodName };
+
 /** An emulator that lasts until the test ends. */
-export async function open(scenario: Scenario, options: EmulatorOptions) {
-  const emulator = await createEmulator(scenario, await onSharedDevice(options));
+export async function open(scenario: Scenario, { method, ...options }: TestOptions) {
+  const emulator = await createEmulatorBy(method, scenario, await onSharedDevice(options));
   onTestFinished(() => emulator.destroy());
   return emulator;
 }
@@ -38,11 +42,11 @@ export async function collect<Item>(items: AsyncIterable<Item>) {
 /** One call on a fresh emulator. Input is seeded unless given. */
 export async function runOnce(
   scenario: Scenario,
-  options: EmulatorOptions,
+  { method, ...options }: TestOptions,
   input: number | Float32Array,
   processOptions: ProcessOptions = {},
 ) {
-  const emulator = await createEmulator(scenario, await onSharedDevice(options));
+  const emulator = await createEmulatorBy(method, scenario, await onSharedDevice(options));
   try {
     const tx = typeof input === "number" ? seeded(7).gaussian(input * emulator.layout.txFloats) : input;
     return { ...(await emulator.process(tx, processOptions)), tx, layout: emulator.layout };

@@ -1,3 +1,4 @@
+// The envelope E[n,m] = 1 / (1 - w^(n-m)) inside the band, as the kernels convolve with it.
 import { Fft } from "../../dsp/fft.js";
 
 /** Kernels take sixteen points at a time. */
@@ -16,7 +17,7 @@ export function halfCotangent(distance: number, fftSize: number): number {
 }
 
 /** E[n,m] at n - m = offset: zero on the diagonal and outside the band. */
-export function kernelAt(offset: number, fftSize: number, band: number): [re: number, im: number] {
+export function envelopeAt(offset: number, fftSize: number, band: number): [re: number, im: number] {
   const distance = Math.min(Math.abs(offset), fftSize - Math.abs(offset));
   return distance <= 0 || distance > band ? [0, 0] : [0.5, -halfCotangent(offset, fftSize)];
 }
@@ -28,12 +29,24 @@ export function bitReversed(index: number, length: number): number {
 }
 
 /** The transform of the banded E, interleaved, in bit-reversed order, with the inverse transform's scale included. */
-export function kernelSpectrum(fftSize: number, span: number, band: number): Float64Array {
+export function envelopeSpectrum(fftSize: number, span: number, band: number): Float64Array {
   const length = convolutionLength(fftSize, span);
-  const kernel = new Float64Array(2 * length);
+  const envelope = new Float64Array(2 * length);
   for (let offset = 1 - span; offset < span; offset++) {
-    kernel.set(kernelAt(offset, fftSize, band), 2 * ((offset + length) % length));
+    envelope.set(envelopeAt(offset, fftSize, band), 2 * ((offset + length) % length));
   }
-  new Fft(length).forward(kernel);
-  return kernel.map((_, i) => kernel[2 * bitReversed(i >> 1, length) + (i & 1)] / length);
+  new Fft(length).forward(envelope);
+  return envelope.map((_, i) => envelope[2 * bitReversed(i >> 1, length) + (i & 1)] / length);
+}
+
+/** A convolution's bookkeeping, over its bare multiply-adds. */
+const CONVOLUTION_OVERHEAD = 1.25;
+
+/** In complex multiply-adds. Band `full` is always an FFT, which gets distance N/2 right. */
+export function directCost({ band, fftSize }: { band: number; fftSize: number }, outputs: number): number {
+  return 2 * band + 1 >= fftSize ? Infinity : CONVOLUTION_OVERHEAD * outputs * band;
+}
+
+export function fftCost(fftLength: number): number {
+  return CONVOLUTION_OVERHEAD * fftLength * Math.log2(fftLength);
 }

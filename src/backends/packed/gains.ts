@@ -1,9 +1,10 @@
-import type { Batch, Gains } from "../types.js";
+import type { Gains } from "../../fading/supplied.js";
+import type { Batch } from "../types.js";
 import { type Tables, tablesOf } from "./tables.js";
 
-/** Floats in one symbol of the kernels' gains: [member, rx, tx, tapStride], sorted by delay. */
+/** Floats in one symbol of the kernels' gains: [user channel, rx, tx, tapStride], sorted by delay. */
 export function sortedGainFloats({ links }: Pick<Tables, "links">): number {
-  return 2 * links.members * links.rxAntennas * links.txAntennas * links.tapStride;
+  return 2 * links.userChannels * links.rxAntennas * links.txAntennas * links.tapStride;
 }
 
 /** Calls `move` with each tap's float offset in the public layout and in the kernels'. */
@@ -13,9 +14,9 @@ function forEachTap({ plan }: Batch, symbols: number, move: (listed: number, sor
   const pairs = txAntennas * rxAntennas;
   for (let symbol = 0; symbol < symbols; symbol++) {
     for (let link = 0; link < users * pairs; link++) {
-      const { rows } = packed.members[Math.floor(link / pairs)];
+      const { rows } = packed.userChannels[Math.floor(link / pairs)];
       const listed = (symbol * users * pairs + link) * maxTaps;
-      const sorted = (symbol * links.members * pairs + link) * links.tapStride;
+      const sorted = (symbol * links.userChannels * pairs + link) * links.tapStride;
       for (let tap = 0; tap < rows.length; tap++) move(2 * (listed + rows[tap]), 2 * (sorted + tap));
     }
   }

@@ -1,31 +1,20 @@
 import { seedKey } from "../../dsp/random.js";
-import { type Clock, offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../fading/clock.js";
-import { ARRIVALS, specularStep } from "../../fading/sinusoids.js";
+import type { Clock } from "../../fading/clock.js";
 import {
-  ARRIVAL_WORDS,
-  FAMILY_WORDS,
-  FIXED_TAP,
+  DELAY_SET_WORDS,
   type LinksRecord,
-  MEMBER_WORDS,
-  type MemberRecord,
-  RAYLEIGH_TAP,
-  SINUSOIDS,
-  SPECULAR_TAP,
-  TAP_WORDS,
-  type TapRecord,
-  TICK_WORDS,
-  writeArrival,
-  writeFamily,
-  writeMember,
-  writeTap,
-  writeTick,
+  USER_CHANNEL_WORDS,
+  type UserChannelRecord,
+  writeDelaySet,
+  writeUserChannel,
 } from "../../generated/records.js";
-import type { Member, Plan } from "../../model/plan.js";
-import type { Group } from "../../scenario/group.js";
+import type { Plan, UserChannel } from "../../model/plan.js";
 import { type Channel, noiseVariance } from "../../scenario/resolve.js";
+import { FadingPacker } from "./fading.js";
 import type { Words } from "./words.js";
 
-export interface Family {
+/** The delays that some users share. */
+export interface DelaySet {
   readonly index: number;
   readonly firstDelay: number;
   readonly taps: number;
@@ -36,10 +25,10 @@ export interface Family {
 /** Where the fading tables are, and how taps and users were arranged in them. */
 export interface PackedLinks {
   readonly record: Omit<LinksRecord, "delaysAt">;
-  readonly families: readonly Family[];
+  readonly delaySets: readonly DelaySet[];
   readonly clocks: readonly Clock[];
-  /** By member: its family, and the profile row of each sorted tap. */
-  readonly members: readonly { family: Family; rows: readonly number[] }[];
+  /** By user channel: its delay set, and the profile row of each sorted tap. */
+  readonly userChannels: readonly { delaySet: DelaySet; rows: readonly number[] }[];
   /** Whether any user's antennas are correlated. */
   readonly mixed: boolean;
 }
@@ -55,56 +44,50 @@ function numbering<Item>(): { items: Item[]; indexOf(key: string, make: (index: 
   return { items, indexOf };
 }
 
-function tapRecord({ profile, gainDb }: Group, row: number): TapRecord {
-  const amplitude = Math.sqrt(profile.powers[row]) * 10 ** (gainDb / 20);
-  if (profile.fixed) return { amplitude, row, kind: FIXED_TAP, toneStep: 0 };
-  if (profile.specular?.row === row) {
-    return { amplitude, row, kind: SPECULAR_TAP, toneStep: specularStep(profile.specular.dopplerFraction) };
-  }
-  return { amplitude: amplitude / Math.sqrt(SINUSOIDS), row, kind: RAYLEIGH_TAP, toneStep: 0 };
-}
-
-export function packLinks(words: Words, { channel, members }: Plan<Channel>): PackedLinks {
-  const families = numbering<Family>();
+export function packLinks(words: Words, { channel, userChannels }: Plan<Channel>): PackedLinks {
+  const delaySets = numbering<DelaySet>();
   const clocks = numbering<Clock>();
+  const fading = new FadingPacker(words, channel);
   let delays = 0;
 
-  const packGroup = ({ group, clock }: Member): { family: Family; rows: number[]; record: MemberRecord } => {
+  const packGroup = ({
+    group,
+    clock,
+  }: UserChannel): { delaySet: DelaySet; rows: number[]; record: UserChannelRecord } => {
     const written = group.profile.delaysSamples;
     const rows = written.map((_, row) => row).sort((a, b) => written[a] - written[b]);
     const delaysSamples = rows.map((row) => written[row]);
     const taps = rows.length;
-    const familyIndex = families.indexOf(delaysSamples.join(), (index) => {
+    const delaySetIndex = delaySets.indexOf(delaysSamples.join(), (index) => {
       delays += taps;
       return { index, firstDelay: delays - taps, taps, delaysSamples };
     });
-    const family = families.items[familyIndex];
+    const delaySet = delaySets.items[delaySetIndex];
     const record = {
       key0: 0,
       key1: 0,
       clock: clocks.indexOf(Object.values(clock).join(), () => clock),
-      tapsAt: words.addRecords(
-        rows.map((row) => tapRecord(group, row)),
-        TAP_WORDS,
-        writeTap,
-      ),
+      ...fading.addTaps(group, rows),
+      tonesAt: 0,
       taps,
-      family: familyIndex,
-      firstDelay: family.firstDelay,
+      delaySet: delaySetIndex,
+      firstDelay: delaySet.firstDelay,
       noiseDeviation: Math.sqrt(noiseVariance(group.snrDb, channel.signalPower)),
       outerAt: words.addFloats(group.mixing?.outer.values ?? []),
       outerSize: group.mixing?.outer.size ?? 0,
       innerAt: words.addFloats(group.mixing?.inner.values ?? []),
       innerSize: group.mixing?.inner.size ?? 0,
     };
-    return { family, rows, record };
+    return { delaySet, rows, record };
   };
 
-  const membersAt = words.reserve(members.length * MEMBER_WORDS);
+  const userChannelsAt = words.reserve(userChannels.length * USER_CHANNEL_WORDS);
   const packed: ReturnType<typeof packGroup>[] = [];
-  for (const [i, member] of members.entries()) {
-    packed.push(member.group === members[i - 1]?.group ? packed[i - 1] : packGroup(member));
-    writeMember(words, membersAt + i * MEMBER_WORDS, { ...packed[i].record, key0: member.key[0], key1: member.key[1] });
+  for (const [i, userChannel] of userChannels.entries()) {
+    packed.push(userChannel.group === userChannels[i - 1]?.group ? packed[i - 1] : packGroup(userChannel));
+    const [key0, key1] = userChannel.key;
+    const tonesAt = fading.addTones(userChannel, packed[i].rows);
+    writeUserChannel(words, userChannelsAt + i * USER_CHANNEL_WORDS, { ...packed[i].record, key0, key1, tonesAt });
   }
 
   const [noiseKey0, noiseKey1] = seedKey(channel.seed);
@@ -112,37 +95,17 @@ export function packLinks(words: Words, { channel, members }: Plan<Channel>): Pa
     uplink: Number(channel.direction === "uplink"),
     txAntennas: channel.txAntennas,
     rxAntennas: channel.rxAntennas,
-    tapStride: 4 * Math.ceil(families.items.reduce((most, { taps }) => Math.max(most, taps), 1) / 4),
-    members: members.length,
-    membersAt,
-    families: families.items.length,
-    familiesAt: words.addRecords(families.items, FAMILY_WORDS, writeFamily),
+    tapStride: 4 * Math.ceil(delaySets.items.reduce((most, { taps }) => Math.max(most, taps), 1) / 4),
+    userChannels: userChannels.length,
+    userChannelsAt,
+    delaySets: delaySets.items.length,
+    delaySetsAt: words.addRecords(delaySets.items, DELAY_SET_WORDS, writeDelaySet),
     delays,
     clocks: clocks.items.length,
-    arrivalsAt: words.addRecords(ARRIVALS, ARRIVAL_WORDS, writeArrival),
     noiseKey0,
     noiseKey1,
     noiseDeviation: Math.sqrt(noiseVariance(channel.snrDb, channel.signalPower)),
   };
-  const mixed = members.some(({ group }) => group.mixing);
-  return { record, families: families.items, clocks: clocks.items, members: packed, mixed };
-}
-
-/** Appends every clock's reading at a sample. Time is reduced here, in float64, so that kernels see only small numbers. */
-export function addTicks(words: Words, clocks: readonly Clock[], sample: number): void {
-  let at = words.reserve(clocks.length * TICK_WORDS);
-  for (const clock of clocks) {
-    const segments = segmentsAt(clock, sample);
-    const segment = Math.round(segments);
-    const angle = 2 * Math.PI * offsetTurnsAt(clock, sample);
-    writeTick(words, at, {
-      segment,
-      fraction: segments - segment,
-      segmentsPerSample: segmentsPerSample(clock),
-      rotationRe: Math.cos(angle),
-      rotationIm: Math.sin(angle),
-      radiansPerSample: (2 * Math.PI * clock.offsetHz) / clock.sampleRateHz,
-    });
-    at += TICK_WORDS;
-  }
+  const mixed = userChannels.some(({ group }) => group.mixing);
+  return { record, delaySets: delaySets.items, clocks: clocks.items, userChannels: packed, mixed };
 }

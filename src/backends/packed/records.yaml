@@ -4,12 +4,10 @@
 # A "position" is a column with the DC gap put back, so that neighbours in frequency are neighbours in memory.
 
 constants:
-  SINUSOIDS: 31
+  # Tones in a Rayleigh tap.
+  DRAWN_TONES: 31
   # Terms of the polynomial that stands for a tap over one segment. The first term left out is below -108 dB.
   TAYLOR_TERMS: 8
-  RAYLEIGH_TAP: 0
-  SPECULAR_TAP: 1
-  FIXED_TAP: 2
   # A key's independent streams. Stream 0 is the fading.
   THERMAL_STREAM: 1
   RESIDUAL_STREAM: 2
@@ -32,26 +30,27 @@ records:
     - txAntennas
     - rxAntennas
     - tapStride # taps kept for each link: a multiple of 4
-    - members
-    - membersAt
-    - families
-    - familiesAt
-    - delays # in all families
+    - userChannels
+    - userChannelsAt
+    - delaySets
+    - delaySetsAt
+    - delays # in all delay sets
     - delaysAt
     - clocks
-    - arrivalsAt
     - noiseKey0: u32 # the uplink receiver's
     - noiseKey1: u32
     - noiseDeviation: f32
 
   # One user's fading.
-  Member:
+  UserChannel:
     - key0: u32
     - key1: u32
     - clock
     - tapsAt
     - taps
-    - family
+    - spectrumAt # of its Rayleigh taps
+    - tonesAt # of its other taps
+    - delaySet
     - firstDelay
     - noiseDeviation: f32
     - outerAt # correlation factors; a size of 0 means none
@@ -63,20 +62,27 @@ records:
   Tap:
     - amplitude: f32
     - row # in the profile as written
-    - kind
-    - toneStep
+    - tones # listed for each link, or 0 for a Rayleigh tap
+    - firstTone # among the user's
+    - tonesPerLink # 0 when all links share them
+
+  Tone:
+    - re: f32
+    - im: f32
+    - step
 
   # Users with the same delays.
-  Family:
+  DelaySet:
     - firstDelay
     - taps
 
-  Arrival:
+  # One tone of a Doppler spectrum.
+  StepRange:
     - base
     - slope
 
-  # One clock at one moment.
-  Tick:
+  # One clock at one instant.
+  ClockReading:
     - segment
     - fraction: f32 # of a segment, from its centre
     - segmentsPerSample: f32
@@ -92,11 +98,12 @@ records:
     - firstHalfBins # 2 k at position 0
     - band # -1 is none
     - ici
-    - firstLateAt # [prefix class, family]
-    - slots # delays that are late for some prefix
-    - slotsAt
-    - kernelAt # cot(pi d / N) / 2, from d = 0, then four zeros
+    - firstLateAt # [prefix class, delay set]
+    - lateDelays # delays that are late for some prefix
+    - lateDelaysAt
+    - envelopeAt # cot(pi d / N) / 2, from d = 0, then four zeros
     - fftLength
+    - rowsByFft # 1: a whole row is cheaper to convolve by FFT
     - spectrumAt # of E, in bit-reversed order and divided by fftLength
     - rings
     - ringsAt
@@ -108,7 +115,7 @@ records:
     - phaseLow: f32
     - stepRe: f32 # w^d
     - stepIm: f32
-    - slot # or -1
+    - lateIndex # among the late delays, or -1
 
   Ring:
     - first
@@ -121,12 +128,9 @@ records:
     - txColumns
     - rxColumns
     - tailColumns
-    - byTaps
-    - rowsByFft
-    - usersByFft
 
   User:
-    - member
+    - userChannel
     - start
     - width
     - offset # among the packed columns, or the tails'
@@ -136,7 +140,7 @@ records:
     - reachLow # the positions within the band of them
     - reachHigh
 
-  Moment:
+  SymbolTiming:
     - counterLow: u32 # the symbol's number, as the noise counter takes it
     - counterHigh: u32
     - prefixSamples: f32
@@ -146,7 +150,7 @@ records:
     - thetaRe: f32
     - thetaIm: f32
 
-  # A stretch of the time-domain filter. Gains are exact at knots, and linear between them.
+  # A block of the time-domain filter. Gains are exact at knots, and linear between them.
   Line:
     - samples
     - before # input samples that precede the first output
@@ -154,21 +158,24 @@ records:
     - knotSamples # a power of two
     - skip # samples from the first knot to the first output
     - knots
-    - spinning # 1: each knot has a second set of ticks, with the frequency offsets
+    - hasOffset # 1: each knot has a second set of readings, with the frequency offsets
     - counterLow: u32 # the first knot's sample number
     - counterHigh: u32
     - inputChannels
     - outputChannels
-    - windows # for the benchmark's baseline: FFT windows to take, or 0
-    - windowsAt # in the batch
-    - windowSamples
-    - picks
-    - picksAt # in the batch
 
   # A delay of the filter.
   Shift:
     - whole
     - interpolatorAt # or -1 for a whole delay
+
+  # For the benchmark's baseline: FFT windows of the filter's output, and the bins to keep.
+  Spectra:
+    - windows
+    - windowsAt # in the batch
+    - windowSamples
+    - picks
+    - picksAt # in the batch
 
   Pick:
     - channel
@@ -176,10 +183,10 @@ records:
 
   # GPU only: where things are in one submission. A "quad" is four positions. Offsets count a buffer's own elements.
   Frame:
-    - moments # symbols, or knots
-    - ticksPerMoment
-    - ticksAt # batch
-    - momentsAt
+    - instants # symbols, or knots
+    - readingsPerInstant
+    - readingsAt # batch
+    - timingsAt
     - usersAt
     - windowsAt
     - windowOwnersAt # the user of each window quad
@@ -193,16 +200,16 @@ records:
     - ownQuads
     - fftQuads
     - treeLeaves
-    - spreading # 1: something is convolved with E
+    - convolving # 1: something is convolved with E
     - spectrumAt # quadTables
-    - kernelAt
+    - envelopeAt
     - tailsAt # input
     - gainStride # gains
     - slopesAt
     - csiAt # output
     - signalsAt # scratch
     - deltasAt
-    - spreadsAt
+    - convolvedAt
     - rowsAt
     - responsesAt
     - windowValuesAt

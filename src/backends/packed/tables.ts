@@ -12,7 +12,7 @@ import { droppedRings, ringPower } from "../../model/residual.js";
 import { columnFrequency } from "../../model/timing.js";
 import { memoized } from "../../platform/memoize.js";
 import { NO_BAND } from "../../scenario/resolve.js";
-import { convolutionLength, halfCotangent, kernelSpectrum } from "./envelope.js";
+import { convolutionLength, directCost, envelopeSpectrum, fftCost, halfCotangent } from "./envelope.js";
 import { type PackedLinks, packLinks } from "./links.js";
 import { Words } from "./words.js";
 
@@ -24,7 +24,7 @@ export interface Tables {
   readonly packed: PackedLinks;
   /** The distinct prefix lengths. An index into it is a prefix class. */
   readonly prefixes: readonly number[];
-  /** By family: taps that are late for the shortest prefix. */
+  /** By delay set: taps that are late for the shortest prefix. */
   readonly lateTaps: readonly number[];
 }
 
@@ -34,10 +34,10 @@ export function phaseRate(delaySamples: number, fftSize: number): { high: number
   return { high: Math.round(scaled), low: scaled - Math.round(scaled) };
 }
 
-function delayRecord(samples: number, fftSize: number, slot: number): DelayRecord {
+function delayRecord(samples: number, fftSize: number, lateIndex: number): DelayRecord {
   const { high, low } = phaseRate(samples, fftSize);
   const angle = (-2 * Math.PI * samples) / fftSize;
-  return { samples, phaseHigh: high, phaseLow: low, stepRe: Math.cos(angle), stepIm: Math.sin(angle), slot };
+  return { samples, phaseHigh: high, phaseLow: low, stepRe: Math.cos(angle), stepIm: Math.sin(angle), lateIndex };
 }
 
 export const tablesOf = memoized((plan: Plan): Tables => {
@@ -49,14 +49,15 @@ export const tablesOf = memoized((plan: Plan): Tables => {
   // With band `none` no tap counts as late.
   const isLate = (delay: number, prefix: number): boolean => band !== NO_BAND && delay > prefix;
   const countLate = (prefix: number): number[] =>
-    packed.families.map(({ delaysSamples }) => delaysSamples.filter((delay) => isLate(delay, prefix)).length);
+    packed.delaySets.map(({ delaysSamples }) => delaysSamples.filter((delay) => isLate(delay, prefix)).length);
 
-  const delays = packed.families.flatMap(({ delaysSamples }) => delaysSamples);
-  const slots: number[] = [];
+  const delays = packed.delaySets.flatMap(({ delaysSamples }) => delaysSamples);
+  const lateDelays: number[] = [];
   const records = delays.map((delay, i) =>
-    delayRecord(delay, fftSize, isLate(delay, prefixes[0]) ? slots.push(i) - 1 : -1),
+    delayRecord(delay, fftSize, isLate(delay, prefixes[0]) ? lateDelays.push(i) - 1 : -1),
   );
   const span = carrier.dc === "skipped" ? subcarriers + 1 : subcarriers;
+  const fftLength = convolutionLength(fftSize, span);
   const rings = droppedRings(plan.channel);
   const grid: GridRecord = {
     fftSize,
@@ -67,15 +68,16 @@ export const tablesOf = memoized((plan: Plan): Tables => {
     band,
     ici: Number(ici),
     firstLateAt: words.addInts(
-      prefixes.flatMap((prefix) => countLate(prefix).map((late, i) => packed.families[i].taps - late)),
+      prefixes.flatMap((prefix) => countLate(prefix).map((late, i) => packed.delaySets[i].taps - late)),
     ),
-    slots: slots.length,
-    slotsAt: words.addInts(slots),
-    kernelAt: words.addFloats(
+    lateDelays: lateDelays.length,
+    lateDelaysAt: words.addInts(lateDelays),
+    envelopeAt: words.addFloats(
       Array.from({ length: band + 5 }, (_, distance) => (distance > band ? 0 : halfCotangent(distance, fftSize))),
     ),
-    fftLength: convolutionLength(fftSize, span),
-    spectrumAt: words.addFloats(kernelSpectrum(fftSize, span, band)),
+    fftLength,
+    rowsByFft: Number(fftCost(fftLength) < directCost({ band, fftSize }, span)),
+    spectrumAt: words.addFloats(envelopeSpectrum(fftSize, span, band)),
     rings: rings.length,
     ringsAt: words.addRecords(rings, RING_WORDS, writeRing),
     ringPowersAt: words.addFloats(

@@ -1,9 +1,10 @@
-import { MOMENT_WORDS, type UserRecord, type WorkRecord, writeMoment } from "../../generated/records.js";
+import { SYMBOL_TIMING_WORDS, type UserRecord, type WorkRecord, writeSymbolTiming } from "../../generated/records.js";
 import type { Plan } from "../../model/plan.js";
 import { prefixSamples, previousSymbolTurns, windowCentreSample } from "../../model/timing.js";
-import type { Batch } from "../types.js";
-import { addTicks } from "./links.js";
-import { cheapestMethod, methodCosts, rowsByFft } from "./method.js";
+import type { Batch, MethodName } from "../types.js";
+import { addReadings } from "./fading.js";
+import { chooseMethod } from "./methods/index.js";
+import { loadOf } from "./methods/load.js";
 import { phaseRate, type Tables, tablesOf } from "./tables.js";
 import type { Words } from "./words.js";
 
@@ -12,13 +13,19 @@ export interface Work {
   readonly tables: Tables;
   readonly users: readonly UserRecord[];
   readonly record: WorkRecord;
+  readonly method: MethodName;
   /** Rough complex multiply-adds for one symbol, fading and noise included. */
   readonly cost: number;
 }
 
+/** In complex multiply-adds: one tap's gain, one element's noise, and one ring's share in its residual. */
+const TAP_COST = 8;
+const NOISE_COST = 16;
+const RING_COST = 4;
+
 function userRecord(
   { grid }: Tables,
-  member: number,
+  userChannel: number,
   start: number,
   width: number,
   offset: number,
@@ -32,23 +39,23 @@ function userRecord(
   const wraps = low - band + fftSize < span || high + band > fftSize;
   const reachLow = wraps ? 0 : Math.max(low - band, 0);
   const reachHigh = wraps ? span : Math.min(high + band, span);
-  return { member, start, width, offset, tail, low, high, reachLow, reachHigh };
+  return { userChannel, start, width, offset, tail, low, high, reachLow, reachHigh };
 }
 
-type Arrangement = Pick<Batch, "plan" | "placement" | "tails">;
+type Arrangement = Pick<Batch, "plan" | "placement" | "tails" | "method">;
 
-const latest = new WeakMap<Plan, Omit<Arrangement, "plan"> & { work: Work }>();
+const latest = new WeakMap<Plan, Pick<Batch, "placement" | "tails"> & { work: Work }>();
 
 /** Consecutive batches mostly have the same users, and then share one result. */
-export function workOf({ plan, placement, tails }: Arrangement): Work {
+export function workOf({ plan, placement, tails, method }: Arrangement): Work {
   const known = latest.get(plan);
   if (known?.placement === placement && known.tails === tails) return known.work;
-  const work = arrange({ plan, placement, tails });
+  const work = arrange({ plan, placement, tails, method });
   latest.set(plan, { placement, tails, work });
   return work;
 }
 
-function arrange({ plan, placement, tails }: Arrangement): Work {
+function arrange({ plan, placement, tails, method: preferred }: Arrangement): Work {
   const tables = tablesOf(plan);
   const { links, grid } = tables;
   const { starts, widths, packedColumns } = placement;
@@ -56,37 +63,33 @@ function arrange({ plan, placement, tails }: Arrangement): Work {
   for (let user = 0, offset = 0; user < starts.length; offset += widths[user++]) {
     users.push(userRecord(tables, user, starts[user], widths[user], offset, 0));
   }
-  for (const { member, start, width, offset } of tails?.users ?? []) {
-    users.push(userRecord(tables, member, start, width, offset, 1));
+  for (const { userChannel, start, width, offset } of tails?.users ?? []) {
+    users.push(userRecord(tables, userChannel, start, width, offset, 1));
   }
-  const costs = methodCosts(tables, users);
-  const method = cheapestMethod(costs);
+  const { method, cost } = chooseMethod(loadOf(tables, users), preferred);
   const record = {
     users: users.length,
     packedColumns,
     txColumns: links.uplink ? packedColumns : grid.columns,
     rxColumns: links.uplink ? grid.columns : packedColumns,
     tailColumns: tails?.columns ?? 0,
-    byTaps: Number(method === "taps"),
-    rowsByFft: Number(rowsByFft(tables)),
-    usersByFft: Number(method === "fft"),
   };
-  const fading = 8 * links.members * links.txAntennas * links.rxAntennas * links.tapStride;
-  const noise = (16 + 4 * grid.rings) * links.rxAntennas * record.rxColumns;
-  return { tables, users, record, cost: costs[method] + fading + noise };
+  const fading = TAP_COST * links.userChannels * links.txAntennas * links.rxAntennas * links.tapStride;
+  const noise = (NOISE_COST + RING_COST * grid.rings) * links.rxAntennas * record.rxColumns;
+  return { tables, users, record, method, cost: cost + fading + noise };
 }
 
-/** Appends one `Moment` for each symbol, then each symbol's clock ticks. */
-export function addTiming(words: Words, batch: Batch, tables: Tables): { momentsAt: number; ticksAt: number } {
+/** Appends one `SymbolTiming` for each symbol, then each symbol's clock readings. */
+export function addTiming(words: Words, batch: Batch, tables: Tables): { timingsAt: number; readingsAt: number } {
   const { carrier } = batch.plan.channel;
-  const momentsAt = words.reserve(batch.symbols * MOMENT_WORDS);
-  const ticksAt = words.length;
+  const timingsAt = words.reserve(batch.symbols * SYMBOL_TIMING_WORDS);
+  const readingsAt = words.length;
   for (let row = 0; row < batch.symbols; row++) {
     const symbol = batch.firstSymbol + row;
     const prefix = prefixSamples(carrier, symbol);
     const rate = phaseRate(prefix, carrier.fftSize);
     const theta = 2 * Math.PI * previousSymbolTurns(carrier, symbol);
-    writeMoment(words, momentsAt + row * MOMENT_WORDS, {
+    writeSymbolTiming(words, timingsAt + row * SYMBOL_TIMING_WORDS, {
       counterLow: symbol >>> 0,
       counterHigh: Math.floor(symbol / 2 ** 32) << 23,
       prefixSamples: prefix,
@@ -96,7 +99,7 @@ export function addTiming(words: Words, batch: Batch, tables: Tables): { moments
       thetaRe: Math.cos(theta),
       thetaIm: Math.sin(theta),
     });
-    addTicks(words, tables.packed.clocks, windowCentreSample(carrier, symbol));
+    addReadings(words, tables.packed.clocks, windowCentreSample(carrier, symbol));
   }
-  return { momentsAt, ticksAt };
+  return { timingsAt, readingsAt };
 }

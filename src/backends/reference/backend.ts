@@ -1,5 +1,5 @@
 import type { Backend } from "../types.js";
-import { runStretch } from "./filter.js";
+import { runBlock } from "./filter.js";
 import { runBatch } from "./grid.js";
 
 /** The plainest float64 reading of the model, for verification. It shares no arithmetic with the fast backends. */
@@ -10,7 +10,7 @@ export function createReferenceBackend(): Backend {
     maxSymbols: () => Infinity,
     run: async (batch) => runBatch(batch),
     maxSamples: () => Infinity,
-    filter: async (stretch) => runStretch(stretch),
+    filter: async (block) => runBlock(block),
     destroy: () => {},
   };
 }

@@ -1,9 +1,10 @@
 import { offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../fading/clock.js";
-import { rayleighSinusoids, type Sinusoid, specularSinusoid } from "../../fading/sinusoids.js";
-import type { Member } from "../../model/plan.js";
+import { fadingOf } from "../../fading/models.js";
+import { drawTones, type Tone } from "../../fading/tones.js";
+import type { UserChannel } from "../../model/plan.js";
 import type { Mixing } from "../../scenario/correlation.js";
 import type { Channel } from "../../scenario/resolve.js";
-import { add, type Complex, multiply, ONE, phasor, read, scale, ZERO } from "./complex.js";
+import { add, type Complex, multiply, phasor, read, scale, ZERO } from "./complex.js";
 
 /** A tap's gain, and its change per sample. */
 export interface TapGain {
@@ -11,19 +12,18 @@ export interface TapGain {
   readonly slope: Complex;
 }
 
-/** The sum of sinusoids, at unit power. */
-function sumAt(sinusoids: readonly Sinusoid[], { clock }: Member, sample: number): TapGain {
+function sumAt(tones: readonly Tone[], { clock }: UserChannel, sample: number): TapGain {
   const segments = segmentsAt(clock, sample);
   const whole = Math.round(segments);
   let [gain, slope] = [ZERO, ZERO];
-  for (const { phase, step } of sinusoids) {
-    const term = phasor((phase + Math.imul(step, whole) + step * (segments - whole)) / 2 ** 32);
+  for (const tone of tones) {
+    const { step } = tone;
+    const term = multiply(tone, phasor((Math.imul(step, whole) + step * (segments - whole)) / 2 ** 32));
     const radiansPerSample = ((2 * Math.PI * step) / 2 ** 32) * segmentsPerSample(clock);
     gain = add(gain, term);
     slope = add(slope, multiply(term, { re: 0, im: radiansPerSample }));
   }
-  const norm = 1 / Math.sqrt(sinusoids.length);
-  return { gain: scale(gain, norm), slope: scale(slope, norm) };
+  return { gain, slope };
 }
 
 function correlate(links: readonly TapGain[], { outer, inner }: Mixing): TapGain[] {
@@ -42,30 +42,28 @@ function correlate(links: readonly TapGain[], { outer, inner }: Mixing): TapGain
 }
 
 /** One row of the profile on every link, at unit power. */
-function rowAt(channel: Channel, member: Member, row: number, sample: number): TapGain[] {
+function rowAt(channel: Channel, userChannel: UserChannel, row: number, sample: number): TapGain[] {
   const { txAntennas, rxAntennas } = channel;
-  const { profile, mixing } = member.group;
+  const { mixing } = userChannel.group;
+  const { lists, spectrum } = fadingOf(userChannel.group);
   const everyLink = (make: (rx: number, tx: number) => TapGain): TapGain[] =>
     Array.from({ length: rxAntennas * txAntennas }, (_, link) =>
       make(Math.floor(link / txAntennas), link % txAntennas),
     );
-  if (profile.fixed) return everyLink(() => ({ gain: ONE, slope: ZERO }));
-  if (profile.specular?.row === row) {
-    const tone = specularSinusoid(member.key, row, profile.specular.dopplerFraction);
-    return everyLink(() => sumAt([tone], member, sample));
-  }
-  const links = everyLink((rx, tx) => sumAt(rayleighSinusoids(member.key, rx, tx, row), member, sample));
+  const list = lists[row];
+  if (list) return everyLink((rx, tx) => sumAt(list.tonesOf(userChannel, rx, tx), userChannel, sample));
+  const links = everyLink((rx, tx) => sumAt(drawTones(spectrum, userChannel.key, rx, tx, row), userChannel, sample));
   return mixing ? correlate(links, mixing) : links;
 }
 
 /** A user's gains at any time, all scaling included: [rx × txAntennas + tx][tap]. */
-export function gainsAt(channel: Channel, member: Member, sample: number): TapGain[][] {
-  const { clock, group } = member;
+export function gainsAt(channel: Channel, userChannel: UserChannel, sample: number): TapGain[][] {
+  const { clock, group } = userChannel;
   const rotation = scale(phasor(offsetTurnsAt(clock, sample)), 10 ** (group.gainDb / 20));
   const spin = { re: 0, im: (2 * Math.PI * clock.offsetHz) / clock.sampleRateHz };
   const rows = group.profile.powers.map((tapPower, row) => {
     const factor = scale(rotation, Math.sqrt(tapPower));
-    return rowAt(channel, member, row, sample).map(({ gain, slope }) => ({
+    return rowAt(channel, userChannel, row, sample).map(({ gain, slope }) => ({
       gain: multiply(factor, gain),
       slope: multiply(factor, add(slope, multiply(spin, gain))),
     }));

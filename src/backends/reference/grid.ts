@@ -61,7 +61,7 @@ class SymbolRun {
     for (const [user, width] of placement.widths.entries()) {
       const heard = Array.from({ length: rxAntennas }, () => silence(placement.starts[user], width));
       this.reportCsi(this.connect(user, sent, heard), user, offset);
-      const { key, group } = plan.members[user];
+      const { key, group } = plan.userChannels[user];
       this.deliver(heard, key, group.snrDb, offset, placement.packedColumns);
       offset += width;
     }
@@ -81,7 +81,7 @@ class SymbolRun {
       for (const tail of tails.users) {
         const last = (tx: number, i: number): Complex => read(tails.values, tx * tails.columns + tail.offset + i);
         this.connect(
-          tail.member,
+          tail.userChannel,
           this.sent(tail.start, tail.width, () => ZERO, last),
           heard,
         );
@@ -111,35 +111,35 @@ class SymbolRun {
   }
 
   /** Runs all of a user's links, and returns them. */
-  private connect(member: number, sent: readonly Sent[], heard: readonly Heard[]): Link[] {
-    const { channel, members } = this.batch.plan;
-    return this.gains(member).map((taps, index) => {
-      const link = new Link(channel, this.prefixSamples, members[member].group.profile.delaysSamples, taps);
+  private connect(userChannel: number, sent: readonly Sent[], heard: readonly Heard[]): Link[] {
+    const { channel, userChannels } = this.batch.plan;
+    return this.gains(userChannel).map((taps, index) => {
+      const link = new Link(channel, this.prefixSamples, userChannels[userChannel].group.profile.delaysSamples, taps);
       const dropped = channel.residual === "noise" ? link.droppedPowers() : undefined;
       propagate(link, sent[index % sent.length], heard[Math.floor(index / sent.length)], channel.band, dropped);
       return link;
     });
   }
 
-  private gains(member: number): TapGain[][] {
+  private gains(userChannel: number): TapGain[][] {
     const { plan, supplied, wanted } = this.batch;
     const { channel } = plan;
     const links = channel.rxAntennas * channel.txAntennas;
     const indexOf = (row: number, link: number, tap: number): number =>
-      ((row * channel.users + member) * links + link) * channel.maxTaps + tap;
+      ((row * channel.users + userChannel) * links + link) * channel.maxTaps + tap;
     // A user who has left has no place in the caller's arrays.
-    const listed = member < channel.users;
+    const listed = userChannel < channel.users;
     if (supplied) {
       const entry = (values: Float32Array | undefined, link: number, tap: number): Complex =>
         values && listed ? read(values, indexOf(supplied.perSymbol ? this.row : 0, link, tap)) : ZERO;
       return Array.from({ length: links }, (_, link) =>
-        plan.members[member].group.profile.powers.map((_, tap) => ({
+        plan.userChannels[userChannel].group.profile.powers.map((_, tap) => ({
           gain: entry(supplied.values, link, tap),
           slope: entry(supplied.slopes, link, tap),
         })),
       );
     }
-    const gains = gainsAt(channel, plan.members[member], windowCentreSample(channel.carrier, this.symbol));
+    const gains = gainsAt(channel, plan.userChannels[userChannel], windowCentreSample(channel.carrier, this.symbol));
     if (!wanted || !listed) return gains;
     for (const [link, taps] of gains.entries()) {
       for (const [tap, { gain, slope }] of taps.entries()) {

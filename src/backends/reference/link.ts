@@ -20,7 +20,7 @@ export function twiddle({ fftSize }: Carrier, exponent: number): Complex {
 }
 
 /** E[n,m] = 1 / (1 - w^(n-m)), by n - m + N. */
-const kernelOf = memoized((carrier: Carrier): Complex[] =>
+const envelopeOf = memoized((carrier: Carrier): Complex[] =>
   Array.from({ length: 2 * carrier.fftSize }, (_, i) => inverse(subtract(ONE, twiddle(carrier, i - carrier.fftSize)))),
 );
 
@@ -32,7 +32,7 @@ export const frequenciesOf = memoized((carrier: Carrier): number[] =>
 export class Link {
   private readonly responses: Response[] = [];
   private readonly frequencies: number[];
-  private readonly kernel: Complex[];
+  private readonly envelope: Complex[];
 
   constructor(
     private readonly channel: GridChannel,
@@ -41,7 +41,7 @@ export class Link {
     private readonly taps: readonly TapGain[],
   ) {
     this.frequencies = frequenciesOf(channel.carrier);
-    this.kernel = kernelOf(channel.carrier);
+    this.envelope = envelopeOf(channel.carrier);
   }
 
   /** Round the FFT's circle. */
@@ -80,7 +80,7 @@ export class Link {
   }
 
   private e(n: number, m: number): Complex {
-    return this.kernel[this.frequencies[n] - this.frequencies[m] + this.channel.carrier.fftSize];
+    return this.envelope[this.frequencies[n] - this.frequencies[m] + this.channel.carrier.fftSize];
   }
 
   private at(column: number): Response {

@@ -6,21 +6,22 @@ import type { Batch } from "../types.js";
 import type { GridJob } from "./runner.js";
 
 /** The job reads and fills the batch's own arrays, gains apart. It is good until `words` is used again. */
-export function makeJob(batch: Batch, { tables, users, record }: Work, words: Words): GridJob {
+export function makeJob(batch: Batch, { tables, users, record, method }: Work, words: Words): GridJob {
   words.length = 0;
   words.addRecords(users, USER_WORDS, writeUser);
-  const { momentsAt, ticksAt } = addTiming(words, batch, tables);
+  const { timingsAt, readingsAt } = addTiming(words, batch, tables);
   const { symbols, tx, previous, tails, rx, csi, wanted } = batch;
   const gainFloats = sortedGainFloats(tables);
   const supplied = batch.supplied && sortGains(batch, batch.supplied);
   const gainsFor = (target: unknown): Float32Array | undefined =>
     target ? new Float32Array(symbols * gainFloats) : undefined;
   return {
+    method,
     work: record,
     symbols,
     words: words.used(),
-    momentsAt,
-    ticksAt,
+    timingsAt,
+    readingsAt,
     gainFloats,
     inputs: { tx, previous, tails: tails?.values, gains: supplied?.values, slopes: supplied?.slopes },
     outputs: { rx, csi, gains: gainsFor(wanted), slopes: gainsFor(wanted?.slopes) },

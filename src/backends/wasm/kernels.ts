@@ -1,7 +1,11 @@
 import { type LinksRecord, type WordView, writeLinks } from "../../generated/records.js";
+import type { MethodName } from "../types.js";
+
+/** A method reserves its memory once for a plan, then writes one symbol's output at each call. */
+type MethodExports = Record<`${MethodName}Open`, () => void> & Record<`${MethodName}Symbol`, (output: number) => void>;
 
 /** The exports of `assembly/index.ts`. Addresses are in bytes. */
-export interface Exports {
+export interface Exports extends MethodExports {
   readonly memory: WebAssembly.Memory;
   reserve(bytes: number): number;
   mark(): number;
@@ -11,14 +15,19 @@ export interface Exports {
   workAddress(): number;
   openTables(words: number): number;
   openGrid(): void;
-  openSharedTaps(): void;
-  fade(ticks: number, gains: number, slopes: number): void;
-  beginSymbol(moment: number, users: number, gains: number, slopes: number): void;
-  runSymbol(current: number, previous: number, tails: number, output: number): void;
+  fade(readings: number, gains: number, slopes: number): void;
+  beginSymbol(
+    timing: number,
+    users: number,
+    gains: number,
+    slopes: number,
+    current: number,
+    previous: number,
+    tails: number,
+  ): void;
   writeCsi(target: number): void;
   lineAddress(): number;
-  filterStretch(ticks: number, input: number, output: number): void;
-  pickBins(records: number, waveform: number, output: number): void;
+  filterBlock(readings: number, input: number, output: number): void;
 }
 
 /** An instance of the kernels, with views of its memory that survive its growth. */

@@ -5,23 +5,23 @@ import type { Order, Reply } from "./worker.js";
 
 type Arrays = Record<string, Float32Array | undefined>;
 
-/** An engine on another thread. Jobs travel by transfer, so pages need no cross-origin isolation. */
-export class RemoteEngine {
+/** A runner on another thread. Jobs travel by transfer, so pages need no cross-origin isolation. */
+export class RemoteRunner {
   private thread: Thread<Order> | undefined;
   private readonly waiting: { resolve(buffer: ArrayBuffer): void; reject(error: Error): void }[] = [];
   private readonly spare: ArrayBuffer[] = [];
   private tables: JobTables | undefined;
   private failure: Error | undefined;
 
-  static async start(module: WebAssembly.Module): Promise<RemoteEngine> {
-    const engine = new RemoteEngine();
-    engine.thread = await startThread<Order, Reply>(
+  static async start(module: WebAssembly.Module): Promise<RemoteRunner> {
+    const runner = new RemoteRunner();
+    runner.thread = await startThread<Order, Reply>(
       script,
-      (reply) => engine.receive(reply),
-      (error) => engine.stop(new Error(`A wasm thread failed: ${error.message}`, { cause: error })),
+      (reply) => runner.receive(reply),
+      (error) => runner.stop(new Error(`A wasm thread failed: ${error.message}`, { cause: error })),
     );
-    await engine.send({ module }, []);
-    return engine;
+    await runner.send({ module }, []);
+    return runner;
   }
 
   /** Jobs sent and not yet back. */

@@ -1,14 +1,15 @@
 import {
+  CLOCK_READING_WORDS,
   type GridRecord,
   type LineRecord,
   type LinksRecord,
-  MOMENT_WORDS,
-  TICK_WORDS,
+  SYMBOL_TIMING_WORDS,
   type WorkRecord,
   writeGrid,
   writeLine,
   writeWork,
 } from "../../generated/records.js";
+import type { MethodName } from "../types.js";
 import type { Kernels } from "./kernels.js";
 
 export interface JobTables {
@@ -20,12 +21,13 @@ export interface JobTables {
 
 /** A batch as plain data, which can be sent to a worker. Gains are in the kernels' layout. */
 export interface GridJob {
+  readonly method: MethodName;
   readonly work: WorkRecord;
   readonly symbols: number;
-  /** The users' records, then the moments and the ticks. */
+  /** The users' records, then the timings and the readings. */
   readonly words: Int32Array;
-  readonly momentsAt: number;
-  readonly ticksAt: number;
+  readonly timingsAt: number;
+  readonly readingsAt: number;
   readonly gainFloats: number;
   readonly inputs: {
     readonly tx: Float32Array;
@@ -42,7 +44,7 @@ export interface GridJob {
   };
 }
 
-/** A stretch of the time-domain filter, as plain data. */
+/** A block of the time-domain filter, as plain data. */
 export interface LineJob {
   readonly line: LineRecord;
   readonly words: Int32Array;
@@ -53,23 +55,47 @@ export interface LineJob {
 export type Job = GridJob | LineJob;
 
 /** Runs jobs on one thread. Symbols go through one at a time, so memory does not grow with a batch and stays in cache. */
-export class Engine {
+export class JobRunner {
   private tables: JobTables | undefined;
   /** Where a job's own memory starts. */
   private jobMark = 0;
+  private readonly opened = new Set<MethodName>();
 
-  constructor(private readonly kernels: Kernels) {}
+  constructor(readonly kernels: Kernels) {}
 
   run(tables: JobTables, job: Job): void {
+    if ("line" in job) {
+      const { samples } = job.outputs;
+      this.kernels.read(this.filter(tables, job), samples, 0, samples.length);
+    } else {
+      this.runSymbols(tables, job);
+    }
+  }
+
+  /** Returns the address of the output, which stays until the next job. */
+  filter(tables: JobTables, { line, words, inputs }: Omit<LineJob, "outputs">): number {
+    const { kernels } = this;
+    this.begin(tables);
+    const records = kernels.reserve(words.length);
+    const input = kernels.reserve(inputs.samples.length);
+    const output = kernels.reserve(2 * line.samples * line.outputChannels);
+    writeLine(kernels, kernels.call.lineAddress() / 4, line);
+    kernels.ints.set(words, records / 4);
+    kernels.floats.set(inputs.samples, input / 4);
+    kernels.call.filterBlock(records, input, output);
+    kernels.refresh();
+    return output;
+  }
+
+  private begin(tables: JobTables): void {
     if (tables !== this.tables) this.load(tables);
     this.kernels.call.release(this.jobMark);
-    if ("line" in job) this.filter(job);
-    else this.runSymbols(tables, job);
   }
 
   private load(tables: JobTables): void {
     const { kernels } = this;
     this.tables = undefined;
+    this.opened.clear();
     kernels.loadTables(tables.links, tables.words);
     if (tables.grid) {
       writeGrid(kernels, kernels.call.gridAddress() / 4, tables.grid);
@@ -79,26 +105,14 @@ export class Engine {
     this.tables = tables;
   }
 
-  private filter({ line, words, inputs, outputs }: LineJob): void {
-    const { kernels } = this;
-    const records = kernels.reserve(words.length);
-    const input = kernels.reserve(inputs.samples.length);
-    const waveform = kernels.reserve(2 * line.samples * line.outputChannels);
-    const output = line.windows ? kernels.reserve(outputs.samples.length) : waveform;
-    writeLine(kernels, kernels.call.lineAddress() / 4, line);
-    kernels.ints.set(words, records / 4);
-    kernels.floats.set(inputs.samples, input / 4);
-    kernels.call.filterStretch(records, input, waveform);
-    if (line.windows) kernels.call.pickBins(records, waveform, output);
-    kernels.refresh();
-    kernels.read(output, outputs.samples, 0, outputs.samples.length);
-  }
-
   private runSymbols(tables: JobTables, job: GridJob): void {
-    const { work, symbols, words, momentsAt, ticksAt, gainFloats, inputs, outputs } = job;
+    const { method, work, symbols, words, timingsAt, readingsAt, gainFloats, inputs, outputs } = job;
     const { kernels } = this;
     const { call } = kernels;
-    if (work.byTaps) call.openSharedTaps();
+    this.begin(tables);
+    if (!this.opened.has(method)) call[`${method}Open`]();
+    this.opened.add(method);
+    const runSymbol = call[`${method}Symbol`];
     this.jobMark = call.mark();
 
     const txFloats = inputs.previous.length;
@@ -119,13 +133,14 @@ export class Engine {
     for (let row = 0; row < symbols; row++) {
       kernels.write(current, inputs.tx, row, txFloats);
       if (!inputs.gains) {
-        call.fade(records + 4 * (ticksAt + row * tables.links.clocks * TICK_WORDS), gains, slopes);
+        call.fade(records + 4 * (readingsAt + row * tables.links.clocks * CLOCK_READING_WORDS), gains, slopes);
       } else if (row * gainFloats < inputs.gains.length) {
         kernels.write(gains, inputs.gains, row, gainFloats);
         if (inputs.slopes) kernels.write(slopes, inputs.slopes, row, gainFloats);
       }
-      call.beginSymbol(records + 4 * (momentsAt + row * MOMENT_WORDS), records, gains, slopes);
-      call.runSymbol(current, previous, row === 0 ? tails : 0, output);
+      const timing = records + 4 * (timingsAt + row * SYMBOL_TIMING_WORDS);
+      call.beginSymbol(timing, records, gains, slopes, current, previous, row === 0 ? tails : 0);
+      runSymbol(output);
       kernels.read(output, outputs.rx, row, rxFloats);
       if (outputs.csi) {
         call.writeCsi(output);

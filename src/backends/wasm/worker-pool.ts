@@ -1,35 +1,35 @@
 import { nextTask } from "../../platform/tasks.js";
 import { Kernels } from "./kernels.js";
 import { kernelModule } from "./module.js";
-import { RemoteEngine } from "./remote.js";
-import { Engine, type Job, type JobTables } from "./runner.js";
+import { RemoteRunner } from "./remote.js";
+import { type Job, JobRunner, type JobTables } from "./runner.js";
 
 /** One job in hand and two behind it, so a worker stays busy while the calling thread does one of its own. */
 const JOBS_PER_WORKER = 3;
 
 /** The threads that run jobs: the caller's, and the rest as workers. A job's result does not depend on which. */
-export class Crew {
+export class WorkerPool {
   /** Jobs to keep in flight. */
   readonly depth: number;
 
   private constructor(
-    private local: Engine | undefined,
-    private readonly workers: readonly RemoteEngine[],
+    private local: JobRunner | undefined,
+    private readonly workers: readonly RemoteRunner[],
   ) {
     this.depth = workers.length === 0 ? 1 : (JOBS_PER_WORKER + 1) * (workers.length + 1);
   }
 
-  static async start(threads: number): Promise<Crew> {
+  static async start(threads: number): Promise<WorkerPool> {
     const module = await kernelModule();
-    const local = new Engine(new Kernels(await WebAssembly.instantiate(module)));
-    const started = await Promise.allSettled(Array.from({ length: threads - 1 }, () => RemoteEngine.start(module)));
-    const crew = new Crew(
+    const local = new JobRunner(new Kernels(await WebAssembly.instantiate(module)));
+    const started = await Promise.allSettled(Array.from({ length: threads - 1 }, () => RemoteRunner.start(module)));
+    const pool = new WorkerPool(
       local,
       started.flatMap((outcome) => (outcome.status === "fulfilled" ? [outcome.value] : [])),
     );
     const failed = started.find((outcome) => outcome.status === "rejected");
-    if (!failed) return crew;
-    crew.stop();
+    if (!failed) return pool;
+    pool.stop();
     throw failed.reason;
   }
 
@@ -55,8 +55,8 @@ export class Crew {
     for (const worker of this.workers) worker.stop(new Error("The wasm backend was destroyed."));
   }
 
-  private freeWorker(): RemoteEngine | undefined {
-    let best: RemoteEngine | undefined;
+  private freeWorker(): RemoteRunner | undefined {
+    let best: RemoteRunner | undefined;
     for (const worker of this.workers) if (worker.load < (best?.load ?? JOBS_PER_WORKER)) best = worker;
     return best;
   }

@@ -1,6 +1,5 @@
 import {
   type FrameRecord,
-  RUN_QUADS,
   USER_WORDS,
   type UserRecord,
   WINDOW_WORDS,
@@ -12,12 +11,14 @@ import { memoized } from "../../platform/memoize.js";
 import { sortedGainFloats } from "../packed/gains.js";
 import { Words } from "../packed/words.js";
 import type { Work } from "../packed/work.js";
-import { COMPLEX_BYTES, QUAD_BYTES, type WorkingBytes } from "./submission.js";
+import { METHODS } from "./methods/index.js";
+import { COMPLEX_BYTES, QUAD_BYTES, quadsBetween, type WorkingBytes } from "./submission.js";
 
-type ScratchName = "signalsAt" | "deltasAt" | "spreadsAt" | "rowsAt" | "responsesAt" | "windowValuesAt" | "ringSumsAt";
+type ScratchName =
+  "signalsAt" | "deltasAt" | "convolvedAt" | "rowsAt" | "responsesAt" | "windowValuesAt" | "ringSumsAt";
 type Counts = Pick<
   FrameRecord,
-  "spanQuads" | "rowQuads" | "rowsPerAntenna" | "windowQuads" | "ownQuads" | "fftQuads" | "treeLeaves" | "spreading"
+  "spanQuads" | "rowQuads" | "rowsPerAntenna" | "windowQuads" | "ownQuads" | "fftQuads" | "treeLeaves" | "convolving"
 >;
 
 /** How a batch's users map to threads and memory. */
@@ -33,27 +34,20 @@ export interface Arrangement {
   readonly listBytes: number;
 }
 
-const quadsBetween = (low: number, high: number): number => Math.ceil(high / 4) - (low >> 2);
-
-export const arrangementOf = memoized(({ tables, users, record }: Work): Arrangement => {
+export const arrangementOf = memoized(({ tables, users, record, method: name }: Work): Arrangement => {
   const { grid, links } = tables;
   const spanQuads = Math.ceil(grid.span / 4);
   const fftQuads = grid.fftLength / 4;
-  const spreading = grid.band > 0 && (grid.slots > 0 || grid.ici === 1);
-  const hasWindows = spreading && !record.byTaps && (!links.uplink || grid.slots > 0);
-  const run = links.uplink ? 1 : RUN_QUADS;
+  const convolving = grid.band > 0 && (grid.lateDelays > 0 || grid.ici === 1);
+  const method = METHODS[name];
+  // In the uplink only late taps need a window, as Doppler leakage is convolved once for all users.
+  const hasWindows = convolving && (!links.uplink || grid.lateDelays > 0);
   let windowQuads = 0;
   let ownQuads = 0;
-  const windows = users.map(({ low, high, reachLow, reachHigh, tail }) => {
-    const reach = record.usersByFft
-      ? { firstQuad: 0, quads: fftQuads }
-      : { firstQuad: reachLow >> 2, quads: run * Math.ceil(quadsBetween(reachLow, reachHigh) / run) };
-    const window = {
-      at: windowQuads,
-      firstQuad: reach.firstQuad,
-      quads: hasWindows ? reach.quads : 0,
-      ownAt: ownQuads,
-    };
+  const windows = users.map((user) => {
+    const { low, high, tail } = user;
+    const { firstQuad, quads } = method.windowOf(user, tables);
+    const window = { at: windowQuads, firstQuad, quads: hasWindows ? quads : 0, ownAt: ownQuads };
     windowQuads += window.quads;
     if (!tail) ownQuads += quadsBetween(low, high);
     return window;
@@ -61,16 +55,16 @@ export const arrangementOf = memoized(({ tables, users, record }: Work): Arrange
 
   const [base, user] = links.uplink ? [links.rxAntennas, links.txAntennas] : [links.txAntennas, links.rxAntennas];
   const downlinkOnly = (quads: number): number => (links.uplink ? 0 : quads);
-  const rowQuads = spreading && record.rowsByFft ? fftQuads : spanQuads;
-  const rowsPerAntenna = 1 + record.byTaps * (grid.slots + downlinkOnly(grid.ici * links.delays));
+  const rowQuads = convolving && grid.rowsByFft ? fftQuads : spanQuads;
+  const rowsPerAntenna = 1 + method.sharedRows(tables);
   const treeLeaves = 2 ** Math.ceil(Math.log2(4 * spanQuads));
   const trees = base * (links.uplink ? grid.rings : Math.sign(grid.rings));
   const scratch = {
     signalsAt: base * spanQuads,
     deltasAt: downlinkOnly(base * spanQuads),
-    spreadsAt: links.uplink ? user * windowQuads : base * spanQuads,
+    convolvedAt: links.uplink ? user * windowQuads : base * spanQuads,
     rowsAt: base * rowsPerAntenna * rowQuads,
-    responsesAt: downlinkOnly(record.byTaps * (1 + grid.ici) * base * links.delays * spanQuads),
+    responsesAt: base * method.responseRows(tables) * spanQuads,
     windowValuesAt: user * windowQuads,
     ringSumsAt: downlinkOnly(base * grid.rings * spanQuads),
   };
@@ -91,7 +85,7 @@ export const arrangementOf = memoized(({ tables, users, record }: Work): Arrange
     ownQuads,
     fftQuads,
     treeLeaves,
-    spreading: Number(spreading),
+    convolving: Number(convolving),
   };
   return { counts, windows, trees, scratch, bytes, listBytes };
 });

@@ -1,14 +1,14 @@
 import { InputError } from "../../checks/errors.js";
-import { TICK_WORDS } from "../../generated/records.js";
+import { CLOCK_READING_WORDS } from "../../generated/records.js";
 import type { Plan } from "../../model/plan.js";
 import type { Channel } from "../../scenario/resolve.js";
 import { type Tables, tablesOf } from "../packed/tables.js";
 import { workOf } from "../packed/work.js";
-import type { AdapterSummary, Backend, Batch, Stretch } from "../types.js";
+import type { AdapterSummary, Backend, Batch, SampleBlock } from "../types.js";
 import { arrangementOf } from "./arrangement.js";
 import { bindingLimitBytes, requestDevice, summarise } from "./device.js";
 import { runGrid, variantOf } from "./grid.js";
-import { runLine, sampleDemand } from "./line.js";
+import { lineSubmission, sampleDemand } from "./line.js";
 import { pipelinesOf } from "./pipelines.js";
 import { Queue } from "./queue.js";
 import { runInHalves } from "./shards.js";
@@ -36,16 +36,16 @@ function symbolBytes(batch: Batch): number {
     bytes.scratch,
     bytes.trees,
     readback,
-    4 * TICK_WORDS * (1 + work.tables.links.clocks),
+    4 * CLOCK_READING_WORDS * (1 + work.tables.links.clocks),
   );
 }
 
-class WebGpuBackend implements Backend {
+export class WebGpuBackend implements Backend {
   readonly name = "webgpu";
   /** One batch uploading, one computing and one being read. */
   readonly depth = 3;
   readonly adapter: AdapterSummary;
-  private readonly queue: Queue;
+  readonly queue: Queue;
   private readonly limitBytes: number;
   private readonly costBudget: number;
   private readonly prepared = new WeakSet<Tables>();
@@ -75,7 +75,7 @@ class WebGpuBackend implements Backend {
     const tooLarge = bytes > this.limitBytes;
     // The uplink's residual is one noise whose variance sums over all users, so they cannot be run apart.
     const inseparable = work.tables.links.uplink && work.tables.grid.rings > 0;
-    const divisible = batch.plan.members.length > 1 && !inseparable;
+    const divisible = batch.plan.userChannels.length > 1 && !inseparable;
     if (divisible && (tooLarge || work.cost > SUBMISSION_COST.hardware))
       return runInHalves(batch, (half) => this.run(half));
     if (tooLarge)
@@ -93,8 +93,8 @@ class WebGpuBackend implements Backend {
     );
   }
 
-  filter(stretch: Stretch): Promise<void> {
-    return runLine(this.queue, stretch);
+  async filter(block: SampleBlock): Promise<void> {
+    return this.queue.run(lineSubmission(block));
   }
 
   stageSeconds(): Record<string, number> | undefined {
@@ -124,6 +124,9 @@ class WebGpuBackend implements Backend {
   }
 }
 
-export async function createWebGpuBackend(device: GPUDevice | undefined, hardwareOnly: boolean): Promise<Backend> {
+export async function createWebGpuBackend(
+  device: GPUDevice | undefined,
+  hardwareOnly: boolean,
+): Promise<WebGpuBackend> {
   return new WebGpuBackend(device ?? (await requestDevice(hardwareOnly)), device === undefined);
 }

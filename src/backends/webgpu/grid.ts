@@ -1,7 +1,7 @@
 import { type FrameRecord, RUN_QUADS } from "../../generated/records.js";
 import type { Variant } from "../../generated/shaders.js";
 import { memoized } from "../../platform/memoize.js";
-import { kernelAt } from "../packed/envelope.js";
+import { envelopeAt } from "../packed/envelope.js";
 import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
 import type { Tables } from "../packed/tables.js";
 import { Words } from "../packed/words.js";
@@ -18,7 +18,7 @@ export function variantOf({ grid }: Tables): Variant {
 
 /** The twiddles, the spectrum of E, and E itself at every offset. */
 const quadTablesOf = memoized(
-  ({ grid, words }: Tables): { values: Float32Array; spectrumAt: number; kernelAt: number } => {
+  ({ grid, words }: Tables): { values: Float32Array; spectrumAt: number; envelopeAt: number } => {
     const { fftLength, fftSize, band } = grid;
     const spectrum = new Float32Array(words.buffer, 4 * grid.spectrumAt, 2 * fftLength);
     const reach = 4 * (Math.ceil(grid.span / 4) + RUN_QUADS);
@@ -29,10 +29,10 @@ const quadTablesOf = memoized(
       2 * fftLength,
     );
     values.set(
-      toQuads(2 * reach, (i) => kernelAt(i - reach, fftSize, band)),
+      toQuads(2 * reach, (i) => envelopeAt(i - reach, fftSize, band)),
       4 * fftLength,
     );
-    return { values, spectrumAt: fftLength / 4, kernelAt: (2 * fftLength + reach) / 4 };
+    return { values, spectrumAt: fftLength / 4, envelopeAt: (2 * fftLength + reach) / 4 };
   },
 );
 
@@ -62,10 +62,10 @@ export async function runGrid(queue: Queue, batch: Batch): Promise<void> {
     ...lists.offsets,
     ...timing,
     ...scratchOffsets,
-    moments: symbols,
-    ticksPerMoment: links.clocks,
+    instants: symbols,
+    readingsPerInstant: links.clocks,
     spectrumAt: quadTables.spectrumAt,
-    kernelAt: quadTables.kernelAt,
+    envelopeAt: quadTables.envelopeAt,
     tailsAt: (previous.length + tx.length) / 2,
     gainStride: supplied?.perSymbol === false ? 0 : sortedGainFloats(tables) / 2,
     slopesAt: gainFloats / 2,

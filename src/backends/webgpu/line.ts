@@ -3,17 +3,16 @@ import { lineShapeOf } from "../../model/delay-line.js";
 import type { Plan } from "../../model/plan.js";
 import type { Channel } from "../../scenario/resolve.js";
 import { sortedGainFloats } from "../packed/gains.js";
-import { type LineTables, lineTablesOf, packStretch, tickWordsPerSample } from "../packed/line.js";
+import { type LineTables, lineTablesOf, packBlock, readingWordsPerSample } from "../packed/line.js";
 import { Words } from "../packed/words.js";
-import type { Stretch } from "../types.js";
-import type { Queue } from "./queue.js";
-import { COMPLEX_BYTES, fadingDispatches, fftDispatches, QUAD_BYTES, threadsOf, twiddleQuads } from "./submission.js";
+import type { SampleBlock } from "../types.js";
+import { COMPLEX_BYTES, fadingDispatches, QUAD_BYTES, type Submission, threadsOf } from "./submission.js";
 
 /** Rows of delayed input for each input channel. */
 const rowsPerChannel = ({ links }: LineTables): number => (links.uplink ? links.tapStride : links.delays);
 const runSamples = ({ knotSamples }: LineTables): number => Math.min(4, knotSamples);
 
-/** The largest buffer of a stretch is at most `fixedBytes` plus `bytes` for each sample. `cost` is in multiply-adds. */
+/** The largest buffer of a block is at most `fixedBytes` plus `bytes` for each sample. `cost` is in multiply-adds. */
 export function sampleDemand(plan: Plan<Channel>): { fixedBytes: number; bytes: number; cost: number } {
   const tables = lineTablesOf(plan);
   const { before, after, inputChannels, outputChannels } = lineShapeOf(plan.channel);
@@ -23,9 +22,9 @@ export function sampleDemand(plan: Plan<Channel>): { fixedBytes: number; bytes: 
     (QUAD_BYTES * delayedRows) / runSamples(tables),
     gainBytes / tables.knotSamples,
     COMPLEX_BYTES * Math.max(inputChannels, outputChannels),
-    4 * tickWordsPerSample(tables),
+    4 * readingWordsPerSample(tables),
   );
-  // A stretch may start and end inside a run, and between knots.
+  // A block may start and end inside a run, and between knots.
   const fixedBytes = Math.max(
     COMPLEX_BYTES * (before + after) * inputChannels,
     3 * gainBytes,
@@ -34,58 +33,46 @@ export function sampleDemand(plan: Plan<Channel>): { fixedBytes: number; bytes: 
   return { fixedBytes, bytes, cost: (4 / runSamples(tables)) * (gainBytes / 4 + 16 * delayedRows) };
 }
 
-const twiddles = new Map<number, Float32Array>();
+const NO_TABLES = new Float32Array();
 
-/** Runs a stretch that fits the device. */
-export async function runLine(queue: Queue, stretch: Stretch): Promise<void> {
-  const tables = lineTablesOf(stretch.plan);
+/** For a block that fits the device. Its records are written to `words`. */
+export function lineSubmission(block: SampleBlock, words = new Words()): Submission {
+  const tables = lineTablesOf(block.plan);
   const { links } = tables;
-  const words = new Words();
-  const line = packStretch(words, stretch);
-  const { inputChannels, outputChannels, windows, windowSamples } = line;
+  const line = packBlock(words, block);
+  const { inputChannels, outputChannels } = line;
   const runs = Math.ceil((line.skip + line.samples) / runSamples(tables)) - Math.floor(line.skip / runSamples(tables));
   const delayedQuads = inputChannels * rowsPerChannel(tables) * runs;
-  const windowQuads = (windows * outputChannels * windowSamples) / 4;
   // The delay line reads no other field.
   const frame = {
-    moments: line.knots,
-    ticksAt: 0,
-    ticksPerMoment: links.clocks * (1 + line.spinning),
+    instants: line.knots,
+    readingsAt: 0,
+    readingsPerInstant: links.clocks * (1 + line.hasOffset),
     gainStride: sortedGainFloats(tables) / 2,
     spanQuads: runs,
     rowsPerAntenna: rowsPerChannel(tables),
-    fftQuads: windowSamples / 4,
   } as FrameRecord;
-  const quadTables = twiddles.get(windowSamples) ?? twiddleQuads(windowSamples);
-  twiddles.set(windowSamples, quadTables);
 
   const dispatches = [
     ...fadingDispatches(links, tables.packed.mixed, line.knots, 1),
     threadsOf("line.delayTaps", delayedQuads),
     threadsOf("line.sumTaps", runs * outputChannels),
   ];
-  if (windows > 0) {
-    dispatches.push(
-      threadsOf("line.loadWindows", windowQuads),
-      ...fftDispatches("transform", 0, windows * outputChannels, frame.fftQuads),
-      threadsOf("line.pickBins", windows * line.picks),
-    );
-  }
-  await queue.run({
+  return {
     variant: { ici: false, residual: false },
     tables: tables.words,
-    quadTables,
+    quadTables: NO_TABLES,
     batch: words.used(),
     records: { links, line, frame },
     bytes: {
-      input: stretch.input.byteLength,
+      input: block.input.byteLength,
       gains: COMPLEX_BYTES * line.knots * frame.gainStride,
-      scratch: QUAD_BYTES * Math.max(delayedQuads, windowQuads),
+      scratch: QUAD_BYTES * delayedQuads,
       trees: 0,
       output: COMPLEX_BYTES * line.samples * outputChannels,
     },
-    uploads: [{ buffer: "input", atBytes: 0, values: stretch.input }],
+    uploads: [{ buffer: "input", atBytes: 0, values: block.input }],
     dispatches,
-    downloads: [{ buffer: "output", atBytes: 0, values: stretch.output }],
-  });
+    downloads: [{ buffer: "output", atBytes: 0, values: block.output }],
+  };
 }

@@ -3,13 +3,23 @@ import { memoized } from "../../platform/memoize.js";
 
 type ShaderFile = keyof typeof SHADERS;
 
-const GRID: ShaderFile[] = ["noise.wgsl", "response.wgsl", "band.wgsl", "residual.wgsl"];
 /** The files of each module, after the records and `common.wgsl`. */
 const MODULES = {
   fading: ["noise.wgsl", "fading.wgsl"],
   fft: ["fft.wgsl"],
-  downlink: [...GRID, "downlink.wgsl"],
-  uplink: [...GRID, "uplink.wgsl"],
+  grid: [
+    "noise.wgsl",
+    "response.wgsl",
+    "envelope.wgsl",
+    "residual.wgsl",
+    "downlink.wgsl",
+    "uplink.wgsl",
+    "per-user.wgsl",
+    "methods/band.wgsl",
+    "methods/fft.wgsl",
+    "methods/taps.wgsl",
+  ],
+  baseline: ["baseline.wgsl"],
   line: ["noise.wgsl", "fading.wgsl", "delay-line.wgsl"],
 } satisfies Record<string, ShaderFile[]>;
 

@@ -15,10 +15,10 @@ import { pipelinesOf, STORAGE, type StorageName, UNIFORMS } from "./pipelines.js
 import { StageTimer } from "./stage-timer.js";
 import type { Submission } from "./submission.js";
 
-/** Each uniform record has a slot of the size that every device can align to. */
-const SLOT_BYTES = 256;
-const SLOT_WORDS = SLOT_BYTES / 4;
-const STEP_SLOT = UNIFORMS.indexOf("step");
+/** Each uniform record takes the size that every device can align to. */
+const UNIFORM_BYTES = 256;
+const UNIFORM_WORDS = UNIFORM_BYTES / 4;
+const STEP_INDEX = UNIFORMS.indexOf("step");
 /** A mapping can fail a moment before the loss behind it is reported. */
 const LOSS_REPORT_MS = 1000;
 
@@ -153,24 +153,28 @@ export class Queue {
     for (const { buffer, atBytes, values } of uploads) this.write(this.storage(buffer), atBytes, values);
 
     const { uniforms } = this;
-    const slot = (name: (typeof UNIFORMS)[number]): number => UNIFORMS.indexOf(name) * SLOT_WORDS;
+    const wordOf = (name: (typeof UNIFORMS)[number]): number => UNIFORMS.indexOf(name) * UNIFORM_WORDS;
     uniforms.length = 0;
-    uniforms.reserve(STEP_SLOT * SLOT_WORDS);
-    uniforms.addRecords(dispatches, SLOT_WORDS, writeStep);
-    writeLinks(uniforms, slot("links"), records.links);
-    writeFrame(uniforms, slot("frame"), records.frame);
-    if (records.grid) writeGrid(uniforms, slot("grid"), records.grid);
-    if (records.work) writeWork(uniforms, slot("work"), records.work);
-    if (records.line) writeLine(uniforms, slot("line"), records.line);
+    uniforms.reserve(STEP_INDEX * UNIFORM_WORDS);
+    uniforms.addRecords(dispatches, UNIFORM_WORDS, writeStep);
+    writeLinks(uniforms, wordOf("links"), records.links);
+    writeFrame(uniforms, wordOf("frame"), records.frame);
+    if (records.grid) writeGrid(uniforms, wordOf("grid"), records.grid);
+    if (records.work) writeWork(uniforms, wordOf("work"), records.work);
+    if (records.line) writeLine(uniforms, wordOf("line"), records.line);
     // Room for the most dispatches that any method needs, so that a change of method creates nothing.
-    this.write(this.uniformBuffer(Math.max(4 * uniforms.length, 48 * SLOT_BYTES)), 0, uniforms.used());
+    this.write(this.uniformBuffer(Math.max(4 * uniforms.length, 48 * UNIFORM_BYTES)), 0, uniforms.used());
   }
 
   private bindGroup(): GPUBindGroup {
     if (this.bound?.generation === this.buffers.generation) return this.bound.group;
     const resources: GPUBufferBinding[] = [
       ...STORAGE.map((name) => ({ buffer: this.storage(name) })),
-      ...UNIFORMS.map((_, slot) => ({ buffer: this.uniformBuffer(), offset: slot * SLOT_BYTES, size: SLOT_BYTES })),
+      ...UNIFORMS.map((_, index) => ({
+        buffer: this.uniformBuffer(),
+        offset: index * UNIFORM_BYTES,
+        size: UNIFORM_BYTES,
+      })),
     ];
     const entries = resources.map((resource, binding) => ({ binding, resource }));
     const group = this.device.createBindGroup({ layout: pipelinesOf(this.device).bindings, entries });
@@ -189,7 +193,7 @@ export class Queue {
     for (const [i, { workgroups }] of dispatches.entries()) {
       const pass = shared ?? encoder.beginComputePass({ timestampWrites: this.timer?.writesFor(i) });
       pass.setPipeline(pipelines[i]);
-      pass.setBindGroup(0, group, [i * SLOT_BYTES]);
+      pass.setBindGroup(0, group, [i * UNIFORM_BYTES]);
       pass.dispatchWorkgroups(Math.min(workgroups, ROW_WORKGROUPS), Math.ceil(workgroups / ROW_WORKGROUPS));
       if (!shared) pass.end();
     }

@@ -1,14 +1,15 @@
+import type { Gains } from "../../fading/supplied.js";
 import type { Plan } from "../../model/plan.js";
 import { memoized } from "../../platform/memoize.js";
-import type { Batch, Gains } from "../types.js";
+import type { Batch } from "../types.js";
 
 /** The plans of a plan's first and second half of users. Uplink noise belongs to the receiver, so only one has it. */
-const halvesOf = memoized(({ channel, members }: Plan): Plan[] => {
-  const cut = Math.ceil(members.length / 2);
+const halvesOf = memoized(({ channel, userChannels }: Plan): Plan[] => {
+  const cut = Math.ceil(userChannels.length / 2);
   const listed = Math.min(cut, channel.users);
   return [
-    { channel: { ...channel, users: listed }, members: members.slice(0, cut) },
-    { channel: { ...channel, users: channel.users - listed, snrDb: undefined }, members: members.slice(cut) },
+    { channel: { ...channel, users: listed }, userChannels: userChannels.slice(0, cut) },
+    { channel: { ...channel, users: channel.users - listed, snrDb: undefined }, userChannels: userChannels.slice(cut) },
   ];
 });
 
@@ -61,8 +62,8 @@ export async function runInHalves(batch: Batch, run: (half: Batch) => Promise<vo
         perSymbol: all.perSymbol,
       };
     const tails = batch.tails?.users
-      .map((tail) => ({ ...tail, member: tail.member - firstUser }))
-      .filter(({ member }) => member >= 0 && member < plan.members.length);
+      .map((tail) => ({ ...tail, userChannel: tail.userChannel - firstUser }))
+      .filter(({ userChannel }) => userChannel >= 0 && userChannel < plan.userChannels.length);
     const half: Batch = {
       ...batch,
       plan,
@@ -81,7 +82,7 @@ export async function runInHalves(batch: Batch, run: (half: Batch) => Promise<vo
     packed.put(half.csi, batch.csi);
     gains.put(half.wanted?.values, batch.wanted?.values);
     gains.put(half.wanted?.slopes, batch.wanted?.slopes);
-    firstUser += plan.members.length;
+    firstUser += plan.userChannels.length;
     offset += columns;
   }
 }

@@ -1,94 +1,68 @@
-import { type FrameRecord, RUN_QUADS } from "../../generated/records.js";
+import type { FrameRecord } from "../../generated/records.js";
 import type { Tables } from "../packed/tables.js";
 import type { Work } from "../packed/work.js";
 import { arrangementOf } from "./arrangement.js";
+import { METHODS } from "./methods/index.js";
+import type { Stage } from "./methods/types.js";
 import type { Kernel } from "./pipelines.js";
 import { type Dispatch, fftDispatches, threadsOf } from "./submission.js";
 
-function growTrees(direction: "downlink" | "uplink", trees: number): Dispatch {
-  return { kernel: `${direction}.growTrees`, workgroups: trees, threads: 0, dataAt: 0, size: trees };
+function sumTreeLevels({ work, frame }: Stage): Dispatch {
+  const trees = frame.instants * arrangementOf(work).trees;
+  return { kernel: "grid.sumTreeLevels", workgroups: trees, threads: 0, dataAt: 0, size: trees };
 }
 
-/** The FFTs of the shared rows and of the users' windows. Each is empty where the band is applied directly. */
-function convolutions(
-  { record, users }: Work,
-  frame: FrameRecord,
-  bases: number,
-  terminals: number,
-): Record<"rows" | "windows", Dispatch[]> {
-  const convolve = (wanted: unknown, at: number, rows: number): Dispatch[] =>
-    wanted ? fftDispatches("convolve", at, rows, frame.fftQuads) : [];
-  return {
-    rows: convolve(frame.spreading && record.rowsByFft, frame.rowsAt, bases * frame.rowsPerAntenna),
-    windows: convolve(frame.windowQuads && record.usersByFft, frame.windowValuesAt, terminals * users.length),
-  };
+/** Empty where the shared rows are convolved term by term. */
+function convolveRows({ work, frame }: Stage, antennas: number): Dispatch[] {
+  const byFft = frame.convolving && work.tables.grid.rowsByFft;
+  return byFft ? fftDispatches("convolve", frame.rowsAt, antennas * frame.rowsPerAntenna, frame.fftQuads) : [];
 }
 
-function downlinkStages(work: Work, frame: FrameRecord): Dispatch[] {
-  const { links, grid } = work.tables;
-  const { moments, spanQuads, rowQuads } = frame;
-  const [senders, receivers] = [moments * links.txAntennas, moments * links.rxAntennas];
-  const fft = convolutions(work, frame, senders, receivers);
-  const responses = work.record.byTaps * senders * links.delays * spanQuads;
+function downlinkStages(stage: Stage): Dispatch[] {
+  const { work, frame, senders } = stage;
+  const { before, after } = METHODS[work.method].downlink(stage);
   return [
-    threadsOf("downlink.edges", senders * rowQuads),
-    growTrees("downlink", moments * arrangementOf(work).trees),
-    threadsOf("downlink.sumRings", senders * grid.rings * spanQuads),
-    threadsOf("downlink.tapRows", senders * (frame.rowsPerAntenna - 1) * rowQuads),
-    ...fft.rows,
-    threadsOf("downlink.spreads", frame.spreading * senders * spanQuads),
-    threadsOf("downlink.tapResponses", responses),
-    threadsOf("downlink.windows", (receivers * frame.windowQuads) / RUN_QUADS),
-    ...fft.windows,
-    threadsOf(
-      work.record.byTaps ? "downlink.receiveByTaps" : "downlink.receiveByUser",
-      receivers * frame.ownQuads,
-      responses,
-    ),
+    threadsOf("grid.formDeltas", senders * frame.rowQuads),
+    sumTreeLevels(stage),
+    threadsOf("grid.sumRings", senders * work.tables.grid.rings * frame.spanQuads),
+    ...before,
+    ...convolveRows(stage, senders),
+    threadsOf("grid.convolveDeltas", frame.convolving * senders * frame.spanQuads),
+    ...after,
   ];
 }
 
-function uplinkStages(work: Work, frame: FrameRecord): Dispatch[] {
-  const { links, grid } = work.tables;
-  const { moments, spanQuads, rowQuads } = frame;
-  const [senders, receivers] = [moments * links.txAntennas, moments * links.rxAntennas];
-  const fft = convolutions(work, frame, receivers, senders);
-  const presentQuads = arrangementOf(work).windows[work.users.findIndex(({ tail }) => tail)]?.at ?? frame.windowQuads;
-  const windowThreads = links.txAntennas * (frame.windowQuads + (moments - 1) * presentQuads);
+function uplinkStages(stage: Stage): Dispatch[] {
+  const { work, frame, receivers } = stage;
+  const { before, after } = METHODS[work.method].uplink(stage);
   return [
-    threadsOf("uplink.windows", windowThreads, presentQuads),
-    ...fft.windows,
-    threadsOf("uplink.spreads", windowThreads, presentQuads),
-    threadsOf("uplink.gather", receivers * rowQuads),
-    threadsOf("uplink.pools", receivers * (frame.rowsPerAntenna - 1) * rowQuads),
-    ...fft.rows,
-    threadsOf("uplink.dropped", receivers * grid.rings * spanQuads),
-    growTrees("uplink", moments * arrangementOf(work).trees),
-    threadsOf("uplink.receive", receivers * spanQuads),
+    ...before,
+    threadsOf("grid.gather", receivers * frame.rowQuads),
+    ...convolveRows(stage, receivers),
+    ...after,
+    threadsOf("grid.sumDropped", receivers * work.tables.grid.rings * frame.spanQuads),
+    sumTreeLevels(stage),
+    threadsOf("grid.receiveAtBase", receivers * frame.spanQuads),
   ];
 }
 
 /** The dispatches after the fading. Their number depends on the method and the FFT size, never on the users. */
 export function gridStages(work: Work, frame: FrameRecord, wantCsi: boolean): Dispatch[] {
   const { uplink, txAntennas, rxAntennas } = work.tables.links;
-  const csiThreads = wantCsi ? frame.moments * txAntennas * rxAntennas * frame.ownQuads : 0;
+  const [senders, receivers] = [frame.instants * txAntennas, frame.instants * rxAntennas];
+  const stage = { work, frame, windows: arrangementOf(work).windows, senders, receivers };
   return [
-    ...(uplink ? uplinkStages : downlinkStages)(work, frame),
-    threadsOf(uplink ? "uplink.csi" : "downlink.csi", csiThreads),
+    ...(uplink ? uplinkStages : downlinkStages)(stage),
+    threadsOf("grid.csi", wantCsi ? senders * rxAntennas * frame.ownQuads : 0),
   ].filter(({ workgroups }) => workgroups > 0);
 }
 
 /** Every kernel that some allocation could call for. Compiled up front, they let allocations change at no cost. */
-export function kernelsForAnyAllocation({ links, grid }: Tables): Kernel[] {
-  if (grid.band < 1 || (grid.slots === 0 && !grid.ici)) return [];
-  const own: Kernel[] = links.uplink
-    ? ["uplink.windows", "uplink.spreads", "uplink.pools"]
-    : [
-        "downlink.tapRows",
-        "downlink.tapResponses",
-        "downlink.windows",
-        "downlink.receiveByTaps",
-        "downlink.receiveByUser",
-      ];
-  return [...own, ...fftDispatches("convolve", 0, 1, grid.fftLength / 4).map(({ kernel }) => kernel)];
+export function kernelsForAnyAllocation(tables: Tables): Kernel[] {
+  const { grid } = tables;
+  if (grid.band < 1 || (grid.lateDelays === 0 && !grid.ici)) return [];
+  return [
+    ...Object.values(METHODS).flatMap((method) => method.kernels(tables)),
+    ...fftDispatches("convolve", 0, 1, grid.fftLength / 4).map(({ kernel }) => kernel),
+  ];
 }

@@ -13,6 +13,9 @@ import type { Kernel, StorageName } from "./pipelines.js";
 export const COMPLEX_BYTES = 8;
 export const QUAD_BYTES = 32;
 
+/** The quads that hold positions `low` to `high` - 1. */
+export const quadsBetween = (low: number, high: number): number => Math.ceil(high / 4) - (low >> 2);
+
 /** One dispatch. `threads`, `dataAt` and `size` reach the shader as `job`. */
 export interface Dispatch {
   readonly kernel: Kernel;
@@ -48,17 +51,17 @@ export function threadsOf(kernel: Kernel, threads: number, size = 0, dataAt = 0)
   return { kernel, threads, size, dataAt, workgroups: Math.ceil(threads / WORKGROUP_THREADS) };
 }
 
-/** Moments that one thread of the fading follows. Longer runs share more sums, and shorter ones give more threads. */
+/** Instants that one thread of the fading follows. Longer runs share more sums, and shorter ones give more threads. */
 const FADING_RUN = 32;
 
 /** `planes` is 2 with slopes. */
-export function fadingDispatches(links: LinksRecord, mixed: boolean, moments: number, planes: number): Dispatch[] {
-  const taps = links.members * links.rxAntennas * links.txAntennas * links.tapStride;
-  const runs = Math.ceil(moments / FADING_RUN);
+export function fadingDispatches(links: LinksRecord, mixed: boolean, instants: number, planes: number): Dispatch[] {
+  const taps = links.userChannels * links.rxAntennas * links.txAntennas * links.tapStride;
+  const runs = Math.ceil(instants / FADING_RUN);
   const factors = mixed ? [0, 1] : [];
   return [
-    threadsOf("fading.fade", runs * taps, Math.ceil(moments / runs)),
-    ...factors.map((factor) => threadsOf("fading.correlate", planes * moments * taps, factor)),
+    threadsOf("fading.fade", runs * taps, Math.ceil(instants / runs)),
+    ...factors.map((factor) => threadsOf("fading.correlate", planes * instants * taps, factor)),
   ];
 }
 

@@ -3,10 +3,10 @@ import { InputError } from "../../checks/errors.js";
 import { lineShapeOf } from "../../model/delay-line.js";
 import { makePlan } from "../../model/plan.js";
 import { columnFrequency, prefixSamples, symbolStartSample } from "../../model/timing.js";
-import { Dispatcher } from "../../runtime/dispatcher.js";
-import { Supervisor } from "../../runtime/supervisor.js";
 import { resolveScenario } from "../../scenario/resolve.js";
 import type { Scenario } from "../../scenario/types.js";
+import { openWasmSpectra } from "./wasm.js";
+import { openWebGpuSpectra } from "./webgpu.js";
 
 export interface DelayLineBaseline {
   /** Whole symbols of the modulated waveform in, the received grid out. Time carries on from call to call. */
@@ -42,8 +42,7 @@ export async function createDelayLineBaseline(
       reversedBin: bitReversed((columnFrequency(carrier, start + i) + fftSize) % fftSize, fftSize),
     })),
   );
-  const supervisor = await Supervisor.start(options);
-  const dispatcher = new Dispatcher(supervisor);
+  const backend = await (options.backend === "wasm" ? openWasmSpectra() : openWebGpuSpectra(options.device, fftSize));
   const sampleFloats = 2 * inputChannels;
   let history = new Float32Array(before * sampleFloats);
   let nextSymbol = 0;
@@ -61,25 +60,28 @@ export async function createDelayLineBaseline(
       history = input.subarray(waveform.length, waveform.length + history.length);
       nextSymbol += symbols;
       const rx = new Float32Array(2 * symbols * packedColumns);
-      await dispatcher.run({
-        rows: symbols,
-        maxRows: (backend) => Math.max(1, Math.floor(backend.maxSamples(plan) / startOf(1))),
-        run: (backend, from, to) =>
-          backend.filter({
+      const mostRows = Math.max(1, Math.floor(backend.maxSamples(plan) / startOf(1)));
+      const step = Math.ceil(symbols / Math.ceil(symbols / mostRows));
+      let next = 0;
+      const send = async (): Promise<void> => {
+        while (next < symbols) {
+          const from = next;
+          const to = Math.min(from + step, symbols);
+          next = to;
+          const block = {
             plan,
             firstSample: symbolStartSample(carrier, first) + windowOf(from),
             samples: startOf(to) - windowOf(from),
             input: input.subarray(windowOf(from) * sampleFloats, (before + startOf(to) + after) * sampleFloats),
             output: rx.subarray(2 * from * packedColumns, 2 * to * packedColumns),
-            spectra: {
-              fftSize,
-              picks,
-              starts: Array.from({ length: to - from }, (_, i) => windowOf(from + i) - windowOf(from)),
-            },
-          }),
-      });
+          };
+          const starts = Array.from({ length: to - from }, (_, i) => windowOf(from + i) - windowOf(from));
+          await backend.run(block, { fftSize, picks, starts });
+        }
+      };
+      await Promise.all(Array.from({ length: backend.depth }, send));
       return rx;
     },
-    destroy: () => supervisor.destroy(),
+    destroy: () => backend.destroy(),
   };
 }

@@ -1,11 +1,19 @@
-// The time-domain filter. Input is taken apart into planes, and then worked through in chunks that stay in cache.
-import { INTERPOLATOR_TAPS, Line, Member, SAMPLE_STREAM, Shift, Tick } from "../../../generated/assembly/records";
-import { fadeMember } from "./fading";
+// The time-domain filter, y[n] = sum_l c_l(n) x(n - d_l).
+// Input is taken apart into planes, and then worked through in chunks that stay in cache.
+import {
+  ClockReading,
+  INTERPOLATOR_TAPS,
+  Line,
+  SAMPLE_STREAM,
+  Shift,
+  UserChannel,
+} from "../../../generated/assembly/records";
+import { fadeUserChannel } from "./fading/gains";
 import { reserve } from "./heap";
 import { cosine, sine } from "./phase";
 import { DRAW_BYTES, draws, gaussians, setDraw } from "./random";
 import { addTo, countFrom, minus, plus, productIm, productRe, times, zipHigh, zipLow } from "./simd";
-import { entry, linkBytes, links, memberBytes, table } from "./tables";
+import { entry, linkBytes, links, table, userChannelBytes } from "./tables";
 
 export const line = changetype<Line>(memory.data(offsetof<Line>()));
 /** The most samples in a chunk, and the most knots' intervals. */
@@ -14,31 +22,38 @@ const CHUNK_INTERVALS = 16;
 /** A chunk's row is its real parts, then its imaginary parts this far on. Vectors may run past the chunk's end. */
 const PART: usize = (CHUNK_SAMPLES + 16) * 4;
 
-let ticks: usize = 0;
-let planes: usize = 0;
-let planeBytes: usize = 0;
-/** Rows of delayed input: [tx, delay] in the downlink, and one user's [tx, tap] in the uplink. */
-let delayed: usize = 0;
-/** One user's gains at the chunk's knots. */
-let knotGains: usize = 0;
-/** One antenna's gains and their changes over an interval, as [tx, tap, gain re, gain im, change re, change im]. */
-let ramps: usize = 0;
-let heard: usize = 0;
-/** In the uplink, a row for each receive antenna. */
-let sums: usize = 0;
+// @unmanaged
+class FilterRows {
+  /** Every clock at every knot. */
+  readings: usize;
+  /** The input, as [channel, re or im, sample]. */
+  planes: usize;
+  planeBytes: usize;
+  /** x(n - d): [tx, delay] in the downlink, and one user's [tx, tap] in the uplink. */
+  delayed: usize;
+  /** One user's gains at the chunk's knots. */
+  knotGains: usize;
+  /** One antenna's gains and their changes over an interval, as [tx, tap, gain re, gain im, change re, change im]. */
+  ramps: usize;
+  /** What one antenna gets of one user. */
+  output: usize;
+  /** In the uplink, y for each receive antenna. */
+  sums: usize;
+}
+const rows = changetype<FilterRows>(memory.data(offsetof<FilterRows>()));
 
 export function lineAddress(): usize {
   return changetype<usize>(line);
 }
 
 // @inline
-function rowAt(rows: usize, index: i32): usize {
-  return rows + 2 * PART * index;
+function rowAt(first: usize, index: i32): usize {
+  return first + 2 * PART * index;
 }
 
 // @inline
-function ticksAt(knot: i32): usize {
-  return ticks + knot * links.clocks * (1 + line.spinning) * offsetof<Tick>();
+function readingsAt(knot: i32): usize {
+  return rows.readings + knot * links.clocks * (1 + line.hasOffset) * offsetof<ClockReading>();
 }
 
 function interpolate(target: usize, source: usize, weights: usize, count: i32): void {
@@ -62,25 +77,27 @@ function interpolate(target: usize, source: usize, weights: usize, count: i32): 
   }
 }
 
-/** Fills `delayed` from consecutive input channels and delays. `first` counts from the stretch's first output. */
+/** Fills `delayed` from consecutive input channels and delays. `first` counts from the block's first output. */
 function delayInputs(firstChannel: i32, firstDelay: i32, delays: i32, first: i32, count: i32): void {
   for (let row = 0; row < links.txAntennas * delays; row++) {
     const shift = entry<Shift>(links.delaysAt, firstDelay + (row % delays));
     for (let part = 0; part < 2; part++) {
-      const target = rowAt(delayed, row) + part * PART;
+      const target = rowAt(rows.delayed, row) + part * PART;
       const source =
-        planes + (2 * (firstChannel + row / delays) + part) * planeBytes + ((line.before + first - shift.whole) << 2);
+        rows.planes +
+        (2 * (firstChannel + row / delays) + part) * rows.planeBytes +
+        ((line.before + first - shift.whole) << 2);
       if (shift.interpolatorAt < 0) memory.copy(target, source, count << 2);
       else interpolate(target, source - 2 * INTERPOLATOR_TAPS, table(shift.interpolatorAt), count);
     }
   }
 }
 
-/** Multiplies samples by the frequency offset's phasor. `since` is the first one's distance from the tick. */
-function spin(row: usize, count: i32, since: i32, tick: Tick): void {
-  const turnsPerSample = f32x4.splat(tick.radiansPerSample * 0.15915494309189535);
-  const startRe = f32x4.splat(tick.rotationRe);
-  const startIm = f32x4.splat(tick.rotationIm);
+/** Multiplies samples by the frequency offset's phasor. `since` is the first one's distance from the reading. */
+function applyOffset(row: usize, count: i32, since: i32, reading: ClockReading): void {
+  const turnsPerSample = f32x4.splat(reading.radiansPerSample * 0.15915494309189535);
+  const startRe = f32x4.splat(reading.rotationRe);
+  const startIm = f32x4.splat(reading.rotationIm);
   for (let i = 0; i < count; i += 4) {
     const turns = times(f32x4.convert_i32x4_s(countFrom(since + i)), turnsPerSample);
     const phase = i32x4.trunc_sat_f32x4_s(times(minus(turns, f32x4.nearest(turns)), f32x4.splat(4294967296)));
@@ -98,10 +115,10 @@ function sumInterval(offset: usize, count: i32, since: i32, firstRow: usize, txS
   const step = f32(1) / (line.knotSamples as f32);
   // Each sample's place in the interval, which its sum then replaces.
   for (let i = 0; i < count; i += 4) {
-    v128.store(heard + offset + (i << 2), times(f32x4.convert_i32x4_s(countFrom(since + i)), f32x4.splat(step)));
+    v128.store(rows.output + offset + (i << 2), times(f32x4.convert_i32x4_s(countFrom(since + i)), f32x4.splat(step)));
   }
-  const firstRamp = ramps;
-  const target = heard;
+  const firstRamp = rows.ramps;
+  const target = rows.output;
   for (let at = offset; at < offset + (count << 2); at += 16) {
     const fraction = v128.load(target + at);
     let re = f32x4.splat(0);
@@ -123,31 +140,32 @@ function sumInterval(offset: usize, count: i32, since: i32, firstRow: usize, txS
   }
 }
 
-/** Fills `heard` with what one antenna gets of one user. `start` and `end` count from the stretch's first knot. */
-function hear(member: Member, rx: i32, start: i32, end: i32): void {
-  const firstRow = links.uplink ? delayed : rowAt(delayed, member.firstDelay);
-  const txStride = 2 * PART * (links.uplink ? member.taps : links.delays);
+/** Fills `output` with what one antenna gets of one user. `start` and `end` count from the block's first knot. */
+function receive(userChannel: UserChannel, rx: i32, start: i32, end: i32): void {
+  const firstRow = links.uplink ? rows.delayed : rowAt(rows.delayed, userChannel.firstDelay);
+  const txStride = 2 * PART * (links.uplink ? userChannel.taps : links.delays);
   const firstKnot = start / line.knotSamples;
   for (let knot = firstKnot; knot * line.knotSamples < end; knot++) {
-    let ramp = ramps;
+    let ramp = rows.ramps;
     for (let tx = 0; tx < links.txAntennas; tx++) {
-      const link = knotGains + (knot - firstKnot) * memberBytes() + (rx * links.txAntennas + tx) * linkBytes();
-      for (let gain = link; gain < link + (member.taps << 3); gain += 8, ramp += 16) {
+      const link =
+        rows.knotGains + (knot - firstKnot) * userChannelBytes() + (rx * links.txAntennas + tx) * linkBytes();
+      for (let gain = link; gain < link + (userChannel.taps << 3); gain += 8, ramp += 16) {
         store<u64>(ramp, load<u64>(gain));
-        v128.store64_lane(ramp, minus(v128.load64_zero(gain + memberBytes()), v128.load64_zero(gain)), 0, 8);
+        v128.store64_lane(ramp, minus(v128.load64_zero(gain + userChannelBytes()), v128.load64_zero(gain)), 0, 8);
       }
     }
     const from = max(start, knot * line.knotSamples);
     const count = min(end, (knot + 1) * line.knotSamples) - from;
     const since = from - knot * line.knotSamples;
     const offset = ((from - start) as usize) << 2;
-    sumInterval(offset, count, since, firstRow, txStride, member.taps);
-    if (!line.spinning) continue;
-    spin(
-      heard + offset,
+    sumInterval(offset, count, since, firstRow, txStride, userChannel.taps);
+    if (!line.hasOffset) continue;
+    applyOffset(
+      rows.output + offset,
       count,
       since,
-      changetype<Tick>(ticksAt(knot) + (links.clocks + member.clock) * offsetof<Tick>()),
+      changetype<ClockReading>(readingsAt(knot) + (links.clocks + userChannel.clock) * offsetof<ClockReading>()),
     );
   }
 }
@@ -188,45 +206,46 @@ function filterChunk(start: i32, end: i32, output: usize): void {
   const count = end - start;
   const firstKnot = start / line.knotSamples;
   if (!links.uplink) delayInputs(0, 0, links.delays, start - line.skip, count);
-  for (let index = 0; index < links.members; index++) {
-    const member = entry<Member>(links.membersAt, index);
-    if (links.uplink) delayInputs(index * links.txAntennas, member.firstDelay, member.taps, start - line.skip, count);
+  for (let index = 0; index < links.userChannels; index++) {
+    const userChannel = entry<UserChannel>(links.userChannelsAt, index);
+    if (links.uplink)
+      delayInputs(index * links.txAntennas, userChannel.firstDelay, userChannel.taps, start - line.skip, count);
     for (let knot = firstKnot; (knot - 1) * line.knotSamples < end; knot++) {
-      fadeMember(index, ticksAt(knot), knotGains + (knot - firstKnot) * memberBytes(), 0);
+      fadeUserChannel(index, readingsAt(knot), rows.knotGains + (knot - firstKnot) * userChannelBytes(), 0);
     }
     for (let rx = 0; rx < links.rxAntennas; rx++) {
-      hear(member, rx, start, end);
+      receive(userChannel, rx, start, end);
       if (links.uplink) {
         for (let at: usize = 0; at < (count as usize) << 2; at += 16) {
-          addTo(rowAt(sums, rx) + at, v128.load(heard + at));
-          addTo(rowAt(sums, rx) + at + PART, v128.load(heard + at, PART));
+          addTo(rowAt(rows.sums, rx) + at, v128.load(rows.output + at));
+          addTo(rowAt(rows.sums, rx) + at + PART, v128.load(rows.output + at, PART));
         }
       } else {
-        addSampleNoise(heard, start, count, member.key0, member.key1, rx, member.noiseDeviation);
-        interleave(output + ((index * links.rxAntennas + rx) << 3), heard, count);
+        addSampleNoise(rows.output, start, count, userChannel.key0, userChannel.key1, rx, userChannel.noiseDeviation);
+        interleave(output + ((index * links.rxAntennas + rx) << 3), rows.output, count);
       }
     }
   }
   for (let rx = 0; links.uplink && rx < links.rxAntennas; rx++) {
-    addSampleNoise(rowAt(sums, rx), start, count, links.noiseKey0, links.noiseKey1, rx, links.noiseDeviation);
-    interleave(output + (rx << 3), rowAt(sums, rx), count);
-    memory.fill(rowAt(sums, rx), 0, 2 * PART);
+    addSampleNoise(rowAt(rows.sums, rx), start, count, links.noiseKey0, links.noiseKey1, rx, links.noiseDeviation);
+    interleave(output + (rx << 3), rowAt(rows.sums, rx), count);
+    memory.fill(rowAt(rows.sums, rx), 0, 2 * PART);
   }
 }
 
-export function filterStretch(ticksAddress: usize, input: usize, output: usize): void {
+export function filterBlock(readingsAddress: usize, input: usize, output: usize): void {
   const inputSamples = line.before + line.samples + line.after;
-  ticks = ticksAddress;
-  planeBytes = (inputSamples as usize) << 2;
-  planes = reserve(2 * planeBytes * line.inputChannels);
-  delayed = reserve(2 * PART * links.txAntennas * (links.uplink ? links.tapStride : links.delays));
-  knotGains = reserve((CHUNK_INTERVALS + 1) * memberBytes());
-  ramps = reserve(2 * linkBytes() * links.txAntennas);
-  heard = reserve(2 * PART);
-  sums = reserve(2 * PART * links.rxAntennas);
+  rows.readings = readingsAddress;
+  rows.planeBytes = (inputSamples as usize) << 2;
+  rows.planes = reserve(2 * rows.planeBytes * line.inputChannels);
+  rows.delayed = reserve(2 * PART * links.txAntennas * (links.uplink ? links.tapStride : links.delays));
+  rows.knotGains = reserve((CHUNK_INTERVALS + 1) * userChannelBytes());
+  rows.ramps = reserve(2 * linkBytes() * links.txAntennas);
+  rows.output = reserve(2 * PART);
+  rows.sums = reserve(2 * PART * links.rxAntennas);
   const parts = 2 * line.inputChannels;
   for (let part = 0; part < parts; part++) {
-    const plane = planes + part * planeBytes;
+    const plane = rows.planes + part * rows.planeBytes;
     for (let n = 0; n < inputSamples; n++) store<f32>(plane + (n << 2), load<f32>(input + ((n * parts + part) << 2)));
   }
   const chunk = min(CHUNK_SAMPLES, CHUNK_INTERVALS * line.knotSamples);

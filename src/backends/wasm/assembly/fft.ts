@@ -4,14 +4,17 @@ import { reserve } from "./heap";
 import { cosine, sine } from "./phase";
 import { countFrom, minus, plus, productIm, productRe, zipHigh, zipLow } from "./simd";
 
-/** The values to transform, as [quad, re or im]. */
-export let points: usize = 0;
-export let pointBytes: usize = 0;
-/** Laid out as `points`. Entries h to 2 h - 1 are exp(-j pi i / h), for each stage's half length h.
- * A second table follows, of exp(-j 3 pi i / 2 h). */
-let twiddles: usize = 0;
-/** Laid out as `points`, but with each sixteen values transposed. */
-let spectrum: usize = 0;
+// @unmanaged
+export class Fft {
+  /** The values to transform, as [quad, re or im]. */
+  points: usize;
+  pointBytes: usize;
+  /** Entries h to 2 h - 1 are exp(-j pi i / h), for each half length h. A table of exp(-j 3 pi i / 2 h) follows. */
+  twiddles: usize;
+  /** Of E. Laid out as `points`, but with each sixteen values transposed. */
+  spectrum: usize;
+}
+export const fft = changetype<Fft>(memory.data(offsetof<Fft>()));
 
 /** Where value `index` lies while each sixteen are transposed. */
 // @inline
@@ -20,23 +23,23 @@ export function transposedAt(index: i32): usize {
 }
 
 export function openFft(length: i32): void {
-  pointBytes = (length as usize) << 3;
-  points = reserve(pointBytes);
-  twiddles = reserve(2 * pointBytes);
+  fft.pointBytes = (length as usize) << 3;
+  fft.points = reserve(fft.pointBytes);
+  fft.twiddles = reserve(2 * fft.pointBytes);
   for (let half = 4; half < length; half <<= 1) {
     for (let i = 0; i < half; i += 4) {
       const phase = i32x4.mul(countFrom(i), i32x4.splat(i32.MIN_VALUE / half));
       const thrice = i32x4.mul(countFrom(i), i32x4.splat(3 * (i32.MIN_VALUE / (2 * half))));
-      set(twiddles + ((half + i) << 3), cosine(phase), sine(phase));
-      set(twiddles + pointBytes + ((half + i) << 3), cosine(thrice), sine(thrice));
+      set(fft.twiddles + ((half + i) << 3), cosine(phase), sine(phase));
+      set(fft.twiddles + fft.pointBytes + ((half + i) << 3), cosine(thrice), sine(thrice));
     }
   }
 }
 
 export function loadSpectrum(length: i32, reversedSpectrum: usize): void {
-  spectrum = reserve(pointBytes);
+  fft.spectrum = reserve(fft.pointBytes);
   for (let i = 0; i < length; i++) {
-    const target = spectrum + transposedAt(i);
+    const target = fft.spectrum + transposedAt(i);
     store<f32>(target, load<f32>(reversedSpectrum + (i << 3)));
     store<f32>(target, load<f32>(reversedSpectrum + (i << 3), 4), 16);
   }
@@ -57,31 +60,31 @@ function setProduct(at: usize, re: v128, im: v128, factor: usize): void {
 
 /** Swapping the value's parts, and the product's, multiplies by the twiddle's conjugate. */
 // @inline
-function unturnedRe(at: usize, twiddle: usize): v128 {
+function byConjugateRe(at: usize, twiddle: usize): v128 {
   return productIm(v128.load(at, 16), v128.load(at), v128.load(twiddle), v128.load(twiddle, 16));
 }
 
 // @inline
-function unturnedIm(at: usize, twiddle: usize): v128 {
+function byConjugateIm(at: usize, twiddle: usize): v128 {
   return productRe(v128.load(at, 16), v128.load(at), v128.load(twiddle), v128.load(twiddle, 16));
 }
 
 /** The stage of neighbouring quads, where the number of stages is odd. */
 function forwardStage(): void {
-  for (let a = points; a < points + pointBytes; a += 64) {
+  for (let a = fft.points; a < fft.points + fft.pointBytes; a += 64) {
     const aRe = v128.load(a);
     const aIm = v128.load(a, 16);
     const bRe = v128.load(a, 32);
     const bIm = v128.load(a, 48);
     set(a, plus(aRe, bRe), plus(aIm, bIm));
-    setProduct(a + 32, minus(aRe, bRe), minus(aIm, bIm), twiddles + 32);
+    setProduct(a + 32, minus(aRe, bRe), minus(aIm, bIm), fft.twiddles + 32);
   }
 }
 
 function inverseStage(): void {
-  for (let a = points; a < points + pointBytes; a += 64) {
-    const bRe = unturnedRe(a + 32, twiddles + 32);
-    const bIm = unturnedIm(a + 32, twiddles + 32);
+  for (let a = fft.points; a < fft.points + fft.pointBytes; a += 64) {
+    const bRe = byConjugateRe(a + 32, fft.twiddles + 32);
+    const bIm = byConjugateIm(a + 32, fft.twiddles + 32);
     set(a + 32, minus(v128.load(a), bRe), minus(v128.load(a, 16), bIm));
     set(a, plus(v128.load(a), bRe), plus(v128.load(a, 16), bIm));
   }
@@ -89,9 +92,9 @@ function inverseStage(): void {
 
 /** Two forward stages in one pass: the one of pairs 2 × `quarter` apart, then the next. */
 function forwardStages(quarter: usize): void {
-  const end = points + pointBytes;
-  const first = twiddles + quarter;
-  for (let block = points; block < end; block += 4 * quarter) {
+  const end = fft.points + fft.pointBytes;
+  const first = fft.twiddles + quarter;
+  for (let block = fft.points; block < end; block += 4 * quarter) {
     for (let a = block, twiddle = first; a < block + quarter; a += 32, twiddle += 32) {
       const b = a + quarter;
       const c = b + quarter;
@@ -111,26 +114,26 @@ function forwardStages(quarter: usize): void {
         d,
         minus(minus(aRe, cRe), minus(bIm, dIm)),
         plus(minus(aIm, cIm), minus(bRe, dRe)),
-        twiddle + pointBytes,
+        twiddle + fft.pointBytes,
       );
     }
   }
 }
 
 function inverseStages(quarter: usize): void {
-  const end = points + pointBytes;
-  const first = twiddles + quarter;
-  for (let block = points; block < end; block += 4 * quarter) {
+  const end = fft.points + fft.pointBytes;
+  const first = fft.twiddles + quarter;
+  for (let block = fft.points; block < end; block += 4 * quarter) {
     for (let a = block, twiddle = first; a < block + quarter; a += 32, twiddle += 32) {
       const b = a + quarter;
       const c = b + quarter;
       const d = c + quarter;
-      const bRe = unturnedRe(b, twiddle);
-      const bIm = unturnedIm(b, twiddle);
-      const cRe = unturnedRe(c, twiddle + quarter);
-      const cIm = unturnedIm(c, twiddle + quarter);
-      const dRe = unturnedRe(d, twiddle + pointBytes);
-      const dIm = unturnedIm(d, twiddle + pointBytes);
+      const bRe = byConjugateRe(b, twiddle);
+      const bIm = byConjugateIm(b, twiddle);
+      const cRe = byConjugateRe(c, twiddle + quarter);
+      const cIm = byConjugateIm(c, twiddle + quarter);
+      const dRe = byConjugateRe(d, twiddle + fft.pointBytes);
+      const dIm = byConjugateIm(d, twiddle + fft.pointBytes);
       const aRe = v128.load(a);
       const aIm = v128.load(a, 16);
       set(a, plus(plus(aRe, bRe), plus(cRe, dRe)), plus(plus(aIm, bIm), plus(cIm, dIm)));
@@ -177,10 +180,10 @@ function butterfly4(re: usize, im: usize, second: usize, third: usize): void {
 
 /** Transforms `points` in place. The last two stages lie inside a vector, so they leave each sixteen transposed. */
 export function transformPoints(): void {
-  let half = pointBytes >> 1;
+  let half = fft.pointBytes >> 1;
   for (; half >= 64; half >>= 2) forwardStages(half >> 1);
   if (half === 32) forwardStage();
-  for (let at = points; at < points + pointBytes; at += 128) {
+  for (let at = fft.points; at < fft.points + fft.pointBytes; at += 128) {
     transpose(at);
     transpose(at + 16);
     butterfly4(at, at + 16, 32, 64);
@@ -190,16 +193,16 @@ export function transformPoints(): void {
 /** Convolves `points` with E, in place. */
 export function convolvePoints(): void {
   transformPoints();
-  for (let offset: usize = 0; offset < pointBytes; offset += 128) {
-    const at = points + offset;
+  for (let offset: usize = 0; offset < fft.pointBytes; offset += 128) {
+    const at = fft.points + offset;
     for (let k: usize = 0; k < 128; k += 32)
-      setProduct(at + k, v128.load(at + k), v128.load(at + k, 16), spectrum + offset + k);
+      setProduct(at + k, v128.load(at + k), v128.load(at + k, 16), fft.spectrum + offset + k);
     // Swapping the parts turns the transform into its inverse.
     butterfly4(at + 16, at, 64, 32);
     transpose(at);
     transpose(at + 16);
   }
-  const odd = (ctz(pointBytes) & 1) === 0;
+  const odd = (ctz(fft.pointBytes) & 1) === 0;
   if (odd) inverseStage();
-  for (let quarter: usize = odd ? 64 : 32; quarter < pointBytes; quarter <<= 2) inverseStages(quarter);
+  for (let quarter: usize = odd ? 64 : 32; quarter < fft.pointBytes; quarter <<= 2) inverseStages(quarter);
 }

@@ -1,4 +1,4 @@
-// The generators of src/model/random.ts, four lanes at a time.
+// The generators of src/dsp/random.ts, four lanes at a time.
 // Work is done in short passes over a list of draws. One draw is a long chain of dependent steps, and a processor
 // overlaps chains only when they are near each other.
 import { cosine, sine } from "./phase";
@@ -19,7 +19,7 @@ export function setDraw(draw: usize, key0: u32, key1: u32, counter0: v128, count
 }
 
 // @inline
-function stir(x1: v128, x0: v128, bits: i32): v128 {
+function mixRound(x1: v128, x0: v128, bits: i32): v128 {
   return v128.xor(v128.or(i32x4.shl(x1, bits), i32x4.shr_u(x1, 32 - bits)), x0);
 }
 
@@ -30,17 +30,17 @@ function fourRounds(end: usize, pass: i32, bits0: i32, bits1: i32, bits2: i32, b
   for (let draw = draws; draw < end; draw += DRAW_BYTES) {
     let x1 = v128.load(draw, 16);
     let x0 = i32x4.add(v128.load(draw), x1);
-    x1 = stir(x1, x0, bits0);
+    x1 = mixRound(x1, x0, bits0);
     x0 = i32x4.add(x0, x1);
-    x1 = stir(x1, x0, bits1);
+    x1 = mixRound(x1, x0, bits1);
     x0 = i32x4.add(x0, x1);
-    x1 = stir(x1, x0, bits2);
+    x1 = mixRound(x1, x0, bits2);
     x0 = i32x4.add(x0, x1);
-    x1 = i32x4.add(stir(x1, x0, bits3), i32x4.add(broadcast(draw, 12 + ((pass + 1) % 3)), number));
+    x1 = i32x4.add(mixRound(x1, x0, bits3), i32x4.add(broadcast(draw, 12 + ((pass + 1) % 3)), number));
     x0 = i32x4.add(x0, broadcast(draw, 12 + (pass % 3)));
     if (pass === 3) {
       x0 = i32x4.add(x0, x1);
-      x1 = stir(x1, x0, 17);
+      x1 = mixRound(x1, x0, 17);
     }
     v128.store(draw, x0);
     v128.store(draw, x1, 16);

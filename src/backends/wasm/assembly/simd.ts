@@ -1,4 +1,4 @@
-// Four float32 lanes. The build turns each `// @inline` comment into the decorator, which linters cannot parse.
+// Four float32 lanes. The build turns `// @inline` and `// @unmanaged` into decorators, which linters cannot parse.
 
 // @inline
 export function plus(a: v128, b: v128): v128 {

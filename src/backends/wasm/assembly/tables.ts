@@ -23,7 +23,7 @@ export function linkBytes(): usize {
 }
 
 // @inline
-export function memberBytes(): usize {
+export function userChannelBytes(): usize {
   return linkBytes() * links.txAntennas * links.rxAntennas;
 }
 

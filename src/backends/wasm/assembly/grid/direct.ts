@@ -1,10 +1,11 @@
-// The direct product with E: a box sum for its real part, and an antisymmetric filter for its imaginary part.
+// (E z)[n] = sum over 0 < |d| <= b of (1/2 - (j/2) cot(pi d / N)) z[n - d], term by term:
+// a box sum for its real part, and an antisymmetric filter for its imaginary part.
 // Both take three quads at once, which is one resource block. A running sum would be cheaper, but would
 // leave its rounding beyond the band.
 
-import { grid, plane } from "./rows";
-import { addTo, minus, plus, times } from "./simd";
-import { table } from "./tables";
+import { addTo, minus, plus, times } from "../simd";
+import { table } from "../tables";
+import { grid, shape } from "./rows";
 
 /** Adds up to three quads, and none from `room` bytes on. */
 // @inline
@@ -53,13 +54,13 @@ function addBox(target: usize, middle: usize, reach: usize, room: usize): void {
 
 /** Distances d and d + 4 go together, since a quad needs at one what its neighbour needs at the other. */
 // @inline
-function addCotangent(target: usize, middle: usize, reach: usize, room: usize, kernel: usize, sign: f32): void {
+function addCotangent(target: usize, middle: usize, reach: usize, room: usize, cotangents: usize, sign: f32): void {
   let a = f32x4.splat(0);
   let b = a;
   let c = a;
   for (let distance: usize = 4; distance <= reach; distance += 4 + (distance & 16)) {
-    const near = v128.load32_splat(kernel + distance);
-    const far = v128.load32_splat(kernel + distance + 16);
+    const near = v128.load32_splat(cotangents + distance);
+    const far = v128.load32_splat(cotangents + distance + 16);
     const below = middle - distance - 16;
     const above = middle + distance;
     const below0 = v128.load(below);
@@ -79,13 +80,13 @@ function addCotangent(target: usize, middle: usize, reach: usize, room: usize, k
 
 /** target += E source, on so many bytes of each plane, rounded up to quads. */
 export function convolveDirectly(target: usize, source: usize, bytes: usize): void {
-  const kernel = table(grid.kernelAt);
+  const cotangents = table(grid.envelopeAt);
   const reach = (grid.band as usize) << 2;
-  const part = plane;
+  const part = shape.plane;
   for (let at: usize = 0; at < bytes; at += 48) {
     addBox(target + at, source + at, reach, bytes - at);
     addBox(target + at + part, source + at + part, reach, bytes - at);
-    addCotangent(target + at, source + at + part, reach, bytes - at, kernel, 1);
-    addCotangent(target + at + part, source + at, reach, bytes - at, kernel, -1);
+    addCotangent(target + at, source + at + part, reach, bytes - at, cotangents, 1);
+    addCotangent(target + at + part, source + at, reach, bytes - at, cotangents, -1);
   }
 }

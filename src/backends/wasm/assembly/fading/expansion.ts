@@ -1,17 +1,10 @@
-// Each tap's sum of sinusoids as a Taylor polynomial over one segment of its clock, four taps at a time.
-import {
-  Arrival,
-  FIXED_TAP,
-  Member,
-  RAYLEIGH_TAP,
-  SINUSOIDS,
-  TAYLOR_TERMS,
-  Tap,
-} from "../../../generated/assembly/records";
-import { cosine, sine, toPhasors } from "./phase";
-import { DRAW_BYTES, draws, mix32, setDraw, threefry } from "./random";
-import { broadcast, plus, productIm, productRe, times } from "./simd";
-import { entry, linkBytes, links, table } from "./tables";
+// Each tap as a Taylor polynomial over one segment of its clock, four taps at a time: term n is the sum over the tap's
+// tones of a exp(j phase) (j x)^n / n!, where x is the tone's radians per segment.
+import { DRAWN_TONES, StepRange, TAYLOR_TERMS, Tap, Tone, UserChannel } from "../../../../generated/assembly/records";
+import { cosine, sine, toPhasors } from "../phase";
+import { DRAW_BYTES, draws, mix32, setDraw, threefry } from "../random";
+import { broadcast, plus, productIm, productRe, times } from "../simd";
+import { entry, linkBytes, links, table } from "../tables";
 
 /** Four taps' polynomials, as [term, re or im]. */
 export const QUAD_BYTES: usize = TAYLOR_TERMS * 32;
@@ -22,10 +15,10 @@ const FACTORS = memory.data<f32>([
 ]);
 /** The low 14 bits, and the golden ratio's step. */
 const WORDS = memory.data<u32>([0x3fff, 0x9e3779b9]);
-/** Four taps' sinusoids, as [sinusoid, cosine or sine or step in radians]. */
-const sinusoids = memory.data(SINUSOIDS * 48, 16);
+/** Four taps' tones, as [tone, cosine or sine or step in radians]. */
+const tones = memory.data(DRAWN_TONES * 48, 16);
 
-/** Sets every other vector of a quad, from `target` on, to the sum of x^n times one part of the sinusoids. */
+/** Sets every other vector of a quad, from `target` on, to the sum of x^n times one part of the tones. */
 // @inline
 function sumPowers(target: usize, part: usize): void {
   let sum0 = f32x4.splat(0);
@@ -36,7 +29,7 @@ function sumPowers(target: usize, part: usize): void {
   let sum5 = f32x4.splat(0);
   let sum6 = f32x4.splat(0);
   let sum7 = f32x4.splat(0);
-  for (let at = sinusoids; at < sinusoids + SINUSOIDS * 48; at += 48) {
+  for (let at = tones; at < tones + DRAWN_TONES * 48; at += 48) {
     const x = v128.load(at, 32);
     const square = times(x, x);
     let even = v128.load(at + part);
@@ -66,60 +59,65 @@ function sumPowers(target: usize, part: usize): void {
   v128.store(target, sum7, 224);
 }
 
-/** Sets each term n to the sum of e^(j phase) x^n, where x is a sinusoid's step in radians. */
-function setRayleigh(quad: usize, member: Member, antennas: i32, rows: v128, segment: i32): void {
-  setDraw(draws, member.key0, member.key1, i32x4.splat(antennas), rows);
+/** Sets each term n to the sum of e^(j phase) x^n, where x is a tone's step in radians. */
+function setDrawn(quad: usize, userChannel: UserChannel, antennas: i32, rows: v128, segment: i32): void {
+  setDraw(draws, userChannel.key0, userChannel.key1, i32x4.splat(antennas), rows);
   threefry(draws + DRAW_BYTES);
   const a = v128.load(draws);
   const mirror = i32x4.shr_s(i32x4.shl(a, 31), 31);
   const segments = i32x4.splat(segment);
-  const end = sinusoids + SINUSOIDS * 48;
+  const end = tones + DRAWN_TONES * 48;
   let b = v128.load(draws, 16);
-  for (let at = sinusoids, arrival = table(links.arrivalsAt); at < end; at += 48, arrival += offsetof<Arrival>()) {
+  for (let at = tones, range = table(userChannel.spectrumAt); at < end; at += 48, range += offsetof<StepRange>()) {
     const phase = mix32(v128.xor(b, a));
     const draw = i32x4.add(i32x4.shr_u(a, 17), v128.and(phase, broadcast(WORDS, 0)));
-    const slope = v128.load32_splat(arrival + offsetof<Arrival>("slope"));
-    const plain = i32x4.add(v128.load32_splat(arrival + offsetof<Arrival>("base")), i32x4.mul(slope, draw));
+    const slope = v128.load32_splat(range + offsetof<StepRange>("slope"));
+    const plain = i32x4.add(v128.load32_splat(range + offsetof<StepRange>("base")), i32x4.mul(slope, draw));
     const step = i32x4.sub(v128.xor(plain, mirror), mirror);
     v128.store(at, i32x4.add(phase, i32x4.mul(step, segments)));
     v128.store(at, times(f32x4.convert_i32x4_s(step), broadcast(FACTORS, 0)), 32);
     b = i32x4.add(b, broadcast(WORDS, 1));
   }
-  toPhasors(sinusoids, end, 48);
+  toPhasors(tones, end, 48);
   sumPowers(quad, 0);
   sumPowers(quad + 16, 16);
 }
 
-/** Gives one lane a single tone in place of its sum. */
-function setTone(quad: usize, lane: i32, member: Member, tap: Tap, segment: i32): void {
-  setDraw(draws, member.key0, member.key1, i32x4.splat(-1), i32x4.splat(tap.row));
-  threefry(draws + DRAW_BYTES);
-  const phase =
-    tap.kind === FIXED_TAP ? i32x4.splat(0) : i32x4.add(v128.load(draws), i32x4.splat(tap.toneStep * segment));
-  const x = (tap.toneStep as f32) * load<f32>(FACTORS);
-  let re = f32x4.extract_lane(cosine(phase), 0);
-  let im = f32x4.extract_lane(sine(phase), 0);
-  for (let term = quad + (lane << 2); term < quad + QUAD_BYTES; term += 32) {
-    store<f32>(term, re);
-    store<f32>(term, im, 16);
-    re *= x;
-    im *= x;
+/** Gives one lane the same sums over its listed tones. */
+function setListed(quad: usize, lane: i32, userChannel: UserChannel, tap: Tap, link: i32, segment: i32): void {
+  for (let term = quad + (lane << 2); term < quad + QUAD_BYTES; term += 16) store<f32>(term, 0);
+  for (let index = 0; index < tap.tones; index++) {
+    const tone = entry<Tone>(userChannel.tonesAt, tap.firstTone + link * tap.tonesPerLink + index);
+    const phase = i32x4.splat(tone.step * segment);
+    const cos = f32x4.extract_lane(cosine(phase), 0);
+    const sin = f32x4.extract_lane(sine(phase), 0);
+    const x = (tone.step as f32) * load<f32>(FACTORS);
+    let re = tone.re * cos - tone.im * sin;
+    let im = tone.re * sin + tone.im * cos;
+    for (let term = quad + (lane << 2); term < quad + QUAD_BYTES; term += 32) {
+      store<f32>(term, load<f32>(term) + re);
+      store<f32>(term, load<f32>(term, 16) + im, 16);
+      re *= x;
+      im *= x;
+    }
   }
 }
 
 /** The polynomials of four taps of one link. */
-function expandQuad(quad: usize, member: Member, firstTap: i32, antennas: i32, segment: i32): void {
-  const count = min(4, member.taps - firstTap);
+function expandQuad(quad: usize, userChannel: UserChannel, firstTap: i32, rx: i32, tx: i32, segment: i32): void {
+  const count = min(4, userChannel.taps - firstTap);
+  let drawn = false;
   v128.store(gathered, f32x4.splat(0), 16);
   for (let lane = 0; lane < count; lane++) {
-    const tap = entry<Tap>(member.tapsAt, firstTap + lane);
+    const tap = entry<Tap>(userChannel.tapsAt, firstTap + lane);
     store<i32>(gathered + (lane << 2), tap.row);
     store<f32>(gathered + (lane << 2), tap.amplitude, 16);
+    if (!tap.tones) drawn = true;
   }
-  setRayleigh(quad, member, antennas, v128.load(gathered), segment);
+  if (drawn) setDrawn(quad, userChannel, (rx << 16) | tx, v128.load(gathered), segment);
   for (let lane = 0; lane < count; lane++) {
-    const tap = entry<Tap>(member.tapsAt, firstTap + lane);
-    if (tap.kind !== RAYLEIGH_TAP) setTone(quad, lane, member, tap, segment);
+    const tap = entry<Tap>(userChannel.tapsAt, firstTap + lane);
+    if (tap.tones) setListed(quad, lane, userChannel, tap, rx * links.txAntennas + tx, segment);
   }
   // Term n takes amplitude × j^n / n!.
   for (let n = 0; n < TAYLOR_TERMS; n++) {
@@ -154,31 +152,31 @@ function mixLinks(first: usize, stride: usize, matrix: usize, size: i32, lanes: 
   }
 }
 
-function correlateQuad(quad: usize, member: Member, firstTap: i32): void {
+function correlateQuad(quad: usize, userChannel: UserChannel, firstTap: i32): void {
   for (let lane = 0; lane < 4; lane++) {
-    const scattered = firstTap + lane < member.taps && entry<Tap>(member.tapsAt, firstTap + lane).kind === RAYLEIGH_TAP;
+    const scattered = firstTap + lane < userChannel.taps && entry<Tap>(userChannel.tapsAt, firstTap + lane).tones === 0;
     store<i32>(gathered + (lane << 2), scattered ? -1 : 0);
   }
   const lanes = v128.load(gathered);
   const stride = linkBytes() * TAYLOR_TERMS;
-  const inner = member.innerSize;
-  for (let i = 0; i < member.outerSize; i++)
-    mixLinks(quad + i * inner * stride, stride, table(member.innerAt), inner, lanes);
+  const inner = userChannel.innerSize;
+  for (let i = 0; i < userChannel.outerSize; i++)
+    mixLinks(quad + i * inner * stride, stride, table(userChannel.innerAt), inner, lanes);
   for (let i = 0; i < inner; i++)
-    mixLinks(quad + i * stride, inner * stride, table(member.outerAt), member.outerSize, lanes);
+    mixLinks(quad + i * stride, inner * stride, table(userChannel.outerAt), userChannel.outerSize, lanes);
 }
 
-/** Fills one member's polynomials, from `first` on. */
-export function expand(first: usize, member: Member, segment: i32): void {
-  for (let tap = 0; tap < member.taps; tap += 4) {
+/** Fills one user channel's polynomials, from `first` on. */
+export function expand(first: usize, userChannel: UserChannel, segment: i32): void {
+  for (let tap = 0; tap < userChannel.taps; tap += 4) {
     const quad = first + (tap >> 2) * QUAD_BYTES;
     let link = quad;
     for (let rx = 0; rx < links.rxAntennas; rx++) {
       for (let tx = 0; tx < links.txAntennas; tx++) {
-        expandQuad(link, member, tap, (rx << 16) | tx, segment);
+        expandQuad(link, userChannel, tap, rx, tx, segment);
         link += linkBytes() * TAYLOR_TERMS;
       }
     }
-    if (member.innerSize) correlateQuad(quad, member, tap);
+    if (userChannel.innerSize) correlateQuad(quad, userChannel, tap);
   }
 }

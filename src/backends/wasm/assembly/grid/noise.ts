@@ -1,8 +1,8 @@
 // Noise on the packed output. It is queued, so that many narrow users fill the generator's passes together.
-import { DRAW_BYTES, draws, gaussians, MAX_DRAWS, setDraw } from "./random";
+import { DRAW_BYTES, draws, gaussians, MAX_DRAWS, setDraw } from "../random";
+import { addTo, countFrom, zipHigh, zipLow } from "../simd";
 import { grid } from "./rows";
-import { addTo, countFrom, zipHigh, zipLow } from "./simd";
-import { moment } from "./symbol";
+import { symbol } from "./symbol";
 
 let queueEnd = draws;
 
@@ -34,7 +34,7 @@ export function addNoise(
   variance: f32,
   variances: usize,
 ): void {
-  const label = moment.counterHigh | (antenna << 15);
+  const label = symbol.timing.counterHigh | (antenna << 15);
   for (let column = start; column < start + width; column += 4) {
     const columns = countFrom(column);
     let powers = f32x4.splat(variance);
@@ -43,7 +43,7 @@ export function addNoise(
       powers = v128.bitselect(v128.load(at), v128.load(at, 4), i32x4.lt_s(columns, i32x4.splat(grid.gap)));
     }
     const draw = queueEnd;
-    setDraw(draw, key0, key1, i32x4.splat(moment.counterLow), v128.or(columns, i32x4.splat(label)));
+    setDraw(draw, key0, key1, i32x4.splat(symbol.timing.counterLow), v128.or(columns, i32x4.splat(label)));
     // Lanes past the last column add zero to what follows.
     v128.store(draw, v128.and(powers, i32x4.lt_s(columns, i32x4.splat(start + width))), 32);
     store<u32>(draw, (target + ((column - start) << 3)) as u32, 60);

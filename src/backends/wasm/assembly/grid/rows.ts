@@ -1,25 +1,34 @@
 // A row holds one complex value for each position: all real parts, then all imaginary parts one plane on.
 // Both have a guard of zeros on each side, so that a band may reach past the ends.
 // A "quad" is a byte offset into a row that is a multiple of 16: four positions.
-import { Grid } from "../../../generated/assembly/records";
-import { reserve } from "./heap";
-import { addTo, minus, productIm, productRe } from "./simd";
+import { Grid } from "../../../../generated/assembly/records";
+import { reserve } from "../heap";
+import { addTo, minus, productIm, productRe } from "../simd";
+
+/** The direct convolution works on twelve positions and two distances at once, so it reads this far past the band. */
+const DIRECT_OVERRUN = 20;
 
 export const grid = changetype<Grid>(memory.data(offsetof<Grid>()));
-export let plane: usize = 0;
-/** The end of the last quad. */
-export let spanBytes: usize = 0;
-let guardBytes: usize = 0;
+
+// @unmanaged
+export class RowShape {
+  /** From a row's real parts to its imaginary parts, in bytes. */
+  plane: usize;
+  /** The end of the last quad. */
+  spanBytes: usize;
+  guardBytes: usize;
+}
+export const shape = changetype<RowShape>(memory.data(offsetof<RowShape>()));
 
 export function gridAddress(): usize {
   return changetype<usize>(grid);
 }
 
 export function shapeRows(): void {
-  spanBytes = quadAfter(grid.span);
+  shape.spanBytes = quadAfter(grid.span);
   // Band `full` is always an FFT, and needs no guard.
-  guardBytes = quadAfter(2 * grid.band + 1 < grid.fftSize ? grid.band + 20 : 4);
-  plane = spanBytes + 2 * guardBytes;
+  shape.guardBytes = quadAfter(2 * grid.band + 1 < grid.fftSize ? grid.band + DIRECT_OVERRUN : 4);
+  shape.plane = shape.spanBytes + 2 * shape.guardBytes;
 }
 
 // @inline
@@ -34,12 +43,12 @@ export function quadAfter(position: i32): usize {
 }
 
 export function reserveRows(count: i32): usize {
-  return reserve(2 * plane * count) + guardBytes;
+  return reserve(2 * shape.plane * count) + shape.guardBytes;
 }
 
 // @inline
 export function rowOf(rows: usize, index: i32): usize {
-  return rows + 2 * plane * index;
+  return rows + 2 * shape.plane * index;
 }
 
 // @inline
@@ -49,19 +58,19 @@ export function realAt(address: usize): v128 {
 
 // @inline
 export function imaginaryAt(address: usize): v128 {
-  return v128.load(address + plane);
+  return v128.load(address + shape.plane);
 }
 
 // @inline
 export function put(address: usize, re: v128, im: v128): void {
   v128.store(address, re);
-  v128.store(address + plane, im);
+  v128.store(address + shape.plane, im);
 }
 
 // @inline
 export function accumulate(address: usize, re: v128, im: v128): void {
   addTo(address, re);
-  addTo(address + plane, im);
+  addTo(address + shape.plane, im);
 }
 
 // @inline
@@ -89,7 +98,7 @@ export function clear(row: usize, low: usize, high: usize): void {
 /** target = (or +=) a ∘ b */
 // @inline
 export function putProduct(target: usize, a: usize, b: usize, low: usize, high: usize, add: bool): void {
-  const part = plane;
+  const part = shape.plane;
   for (let q = low; q < high; q += 16) {
     const aRe = v128.load(a + q);
     const aIm = v128.load(a + q + part);

@@ -1,12 +1,13 @@
 // A sum over taps of a gain times that tap's row.
-// A "bank" holds a family's rows as [quad, tap, re or im], so that the loop reads straight through memory.
-import { accumulate, spanBytes } from "./rows";
-import { minus, plus, times } from "./simd";
+// A "bank" holds a delay set's rows as [quad, tap, re or im], so that the loop reads straight through memory.
+
+import { minus, plus, times } from "../simd";
+import { accumulate, shape } from "./rows";
 
 /** Bytes that each tap adds to a bank. */
 // @inline
 export function bankBytesPerTap(): usize {
-  return 2 * spanBytes;
+  return 2 * shape.spanBytes;
 }
 
 // @inline
@@ -25,7 +26,7 @@ function sumIm(sum: v128, re: v128, im: v128, gainRe: v128, gainIm: v128): v128 
 }
 
 /** target += the sum of gains[tap] × bank[tap], on quads `low` to `high`. */
-export function weigh(target: usize, bank: usize, taps: i32, gains: usize, low: usize, high: usize): void {
+export function addBankSum(target: usize, bank: usize, taps: i32, gains: usize, low: usize, high: usize): void {
   const stride = (taps as usize) << 5;
   const endGain = gains + (taps << 3);
   let quad = low;

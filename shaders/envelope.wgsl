@@ -1,17 +1,18 @@
-// The banded product with E. Neighbouring threads read the same few quads, so the margins come from cache.
+// (E z)[n] = sum over 0 < |d| <= b of (1/2 - (j/2) cot(pi d / N)) z[n - d], term by term.
+// Neighbouring threads read the same few quads, so the margins come from cache.
 
 // E(4 i) to E(4 i + 3). The real part is 1/2 wherever there is an imaginary one, so it need not be read.
-fn kernelQuad(i: i32) -> Quad {
-  let im = quadTables[frame.kernelAt + i][1];
+fn envelopeQuad(i: i32) -> Quad {
+  let im = quadTables[frame.envelopeAt + i][1];
   return Quad(select(vec4f(), vec4f(0.5), im != vec4f()), im);
 }
 
 // Adds up the source quads `first` to `last`. Quad q of the source is scratch[at + q].
 fn bandSum(at: i32, quad: i32, first: i32, last: i32) -> Quad {
   var sum = Quad();
-  var upper = kernelQuad(quad - first);
+  var upper = envelopeQuad(quad - first);
   for (var source = first; source <= last; source++) {
-    let lower = kernelQuad(quad - source - 1);
+    let lower = envelopeQuad(quad - source - 1);
     let z = scratch[at + source];
     sum += scaled(upper, lane(z, 0));
     sum += scaled(Quad(vec4f(lower[0].w, upper[0].xyz), vec4f(lower[1].w, upper[1].xyz)), lane(z, 1));
@@ -22,9 +23,8 @@ fn bandSum(at: i32, quad: i32, first: i32, last: i32) -> Quad {
   return sum;
 }
 
-// One quad of E z, where z is quads `first` to `last`. After the FFT stage it is already in place.
-fn spreadOf(at: i32, quad: i32, first: i32, last: i32, byFft: i32) -> Quad {
-  if (byFft != 0) { return scratch[at + quad]; }
+// One quad of E z, where z is quads `first` to `last`.
+fn convolvedQuad(at: i32, quad: i32, first: i32, last: i32) -> Quad {
   let near = (grid.band + 3) >> 2u;
   // From this many quads away, the band comes round the FFT's circle.
   let far = max(near + 1, (grid.fftSize - grid.band) >> 2u);
@@ -39,11 +39,8 @@ fn sharedRow(antenna: i32, row: i32) -> i32 {
   return frame.rowsAt + (antenna * frame.rowsPerAntenna + row) * frame.rowQuads;
 }
 
-fn spreadOfRow(antenna: i32, row: i32, quad: i32) -> Quad {
-  return spreadOf(sharedRow(antenna, row), quad, 0, frame.spanQuads - 1, work.rowsByFft);
-}
-
-fn spreadOfWindow(antenna: i32, window: Window, quad: i32) -> Quad {
-  let at = frame.windowValuesAt + antenna * frame.windowQuads + window.at - window.firstQuad;
-  return spreadOf(at, quad, window.firstQuad, window.firstQuad + window.quads - 1, work.usersByFft);
+// E times a shared row. After an FFT stage it is already in place.
+fn convolvedRow(antenna: i32, row: i32, quad: i32) -> Quad {
+  if (grid.rowsByFft != 0) { return scratch[sharedRow(antenna, row) + quad]; }
+  return convolvedQuad(sharedRow(antenna, row), quad, 0, frame.spanQuads - 1);
 }

@@ -1,0 +1,6 @@
+import { fftCost as convolutionCost } from "../envelope.js";
+import type { MethodCost } from "./load.js";
+
+/** Each user's convolution with E is an FFT. */
+export const fftCost: MethodCost = ({ tables, convolving, perUserSums, convolutions }) =>
+  convolving ? perUserSums + convolutions * convolutionCost(tables.grid.fftLength) : Infinity;

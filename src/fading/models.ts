@@ -1,0 +1,23 @@
+import { memoized } from "../platform/memoize.js";
+import type { Group } from "../scenario/group.js";
+import { JAKES } from "./jakes.js";
+import { steadyTone } from "./steady.js";
+import type { Spectrum, ToneList, ToneModel } from "./tones.js";
+
+/** The first model that claims a row gives its tones. */
+const TONE_MODELS: readonly ToneModel[] = [steadyTone];
+
+/** Where a group's gains come from, on every backend, for the grid and the filter alike. */
+export interface Fading {
+  /** By profile row. A row with no list is a Rayleigh tap, and only those take the group's `correlation`. */
+  readonly lists: readonly (ToneList | undefined)[];
+  /** Of the Rayleigh taps. */
+  readonly spectrum: Spectrum;
+}
+
+export const fadingOf = memoized(
+  (group: Group): Fading => ({
+    lists: group.profile.powers.map((_, row) => TONE_MODELS.map((model) => model(group, row)).find(Boolean)),
+    spectrum: JAKES,
+  }),
+);
