@@ -15,9 +15,14 @@ export interface Fading {
   readonly spectrum: Spectrum;
 }
 
+function listOf(group: Group, row: number): ToneList | undefined {
+  for (const model of TONE_MODELS) {
+    const list = model(group, row);
+    if (list) return list;
+  }
+  return undefined;
+}
+
 export const fadingOf = memoized(
-  (group: Group): Fading => ({
-    lists: group.profile.powers.map((_, row) => TONE_MODELS.map((model) => model(group, row)).find(Boolean)),
-    spectrum: JAKES,
-  }),
+  (group: Group): Fading => ({ lists: group.profile.powers.map((_, row) => listOf(group, row)), spectrum: JAKES }),
 );

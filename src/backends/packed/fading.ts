@@ -34,10 +34,11 @@ export class FadingPacker {
   /** What a group's users share. */
   addTaps(group: Group, rows: readonly number[]): { tapsAt: number; spectrumAt: number } {
     const { lists, spectrum } = fadingOf(group);
+    const pathGain = 10 ** (group.gainDb / 20);
     let listed = 0;
     const taps = rows.map((row): TapRecord => {
       const list = lists[row];
-      const amplitude = Math.sqrt(group.profile.powers[row]) * 10 ** (group.gainDb / 20);
+      const amplitude = Math.sqrt(group.profile.powers[row]) * pathGain;
       if (!list) return { amplitude: amplitude / Math.sqrt(DRAWN_TONES), row, tones: 0, firstTone: 0, tonesPerLink: 0 };
       const firstTone = listed;
       listed += list.count * (list.perLink ? this.links : 1);

@@ -63,11 +63,13 @@ export function packLinks(words: Words, { channel, userChannels }: Plan<Channel>
       return { index, firstDelay: delays - taps, taps, delaysSamples };
     });
     const delaySet = delaySets.items[delaySetIndex];
+    const { tapsAt, spectrumAt } = fading.addTaps(group, rows);
     const record = {
       key0: 0,
       key1: 0,
       clock: clocks.indexOf(Object.values(clock).join(), () => clock),
-      ...fading.addTaps(group, rows),
+      tapsAt,
+      spectrumAt,
       tonesAt: 0,
       taps,
       delaySet: delaySetIndex,
@@ -85,9 +87,10 @@ export function packLinks(words: Words, { channel, userChannels }: Plan<Channel>
   const packed: ReturnType<typeof packGroup>[] = [];
   for (const [i, userChannel] of userChannels.entries()) {
     packed.push(userChannel.group === userChannels[i - 1]?.group ? packed[i - 1] : packGroup(userChannel));
-    const [key0, key1] = userChannel.key;
-    const tonesAt = fading.addTones(userChannel, packed[i].rows);
-    writeUserChannel(words, userChannelsAt + i * USER_CHANNEL_WORDS, { ...packed[i].record, key0, key1, tonesAt });
+    const { record, rows } = packed[i];
+    [record.key0, record.key1] = userChannel.key;
+    record.tonesAt = fading.addTones(userChannel, rows);
+    writeUserChannel(words, userChannelsAt + i * USER_CHANNEL_WORDS, record);
   }
 
   const [noiseKey0, noiseKey1] = seedKey(channel.seed);
