@@ -179,6 +179,10 @@ export const SCENARIO = record(
       default: "downlink",
     },
     version: { rule: whole({ min: 1, max: 1 }), text: "Of this format.", default: 1 },
+    accuracyDb: {
+      rule: number({ min: 30, max: 100 }),
+      text: "The least signal-to-error ratio for each user, against the exact channel. In place of band, ici and residual.",
+    },
     band: {
       rule: aliased(
         "Band",

@@ -25,6 +25,8 @@ export interface Channel {
 /** A checked scenario for the grid, apart from the users' columns. */
 export interface GridChannel extends Channel {
   readonly carrier: Carrier;
+  /** Where it is set, the band is `full` and `ici` is on: all interference is there, and so are slopes. */
+  readonly accuracyDb: number | undefined;
   /** `NO_BAND`, or 0 to floor(fftSize / 2), which is `full`. */
   readonly band: number;
   readonly ici: boolean;
@@ -110,14 +112,19 @@ function summarise(groups: readonly Group[]): Pick<Channel, "groups" | "users" |
   return { groups, users, maxTaps };
 }
 
-function resolveGridChannel(
+function resolveInterference(
   spec: ScenarioReader,
-  written: readonly unknown[],
-  kept: readonly (Group | undefined)[],
-): GridChannel {
-  const settings = resolveSettings(spec);
-  const carrier = resolveCarrier(spec.unchecked("carrier"), settings.direction);
-  const { fftSize, sampleRateHz, frequencyHz } = carrier;
+  fftSize: number,
+): Pick<GridChannel, "accuracyDb" | "band" | "ici" | "residual"> {
+  const accuracyDb = spec.read("accuracyDb");
+  if (accuracyDb !== undefined) {
+    const clash = (["band", "ici", "residual"] as const).find((key) => spec.has(key));
+    if (!clash) return { accuracyDb, band: resolveBand("full", fftSize), ici: true, residual: "drop" };
+    throw new InputError(
+      `${show(spec.unchecked(clash))} is given beside accuracyDb, which chooses for itself what to keep. Remove one of them.`,
+      [clash],
+    );
+  }
   const band = resolveBand(spec.unchecked("band"), fftSize);
   const ici = spec.read("ici");
   if (ici && band < 1) {
@@ -127,13 +134,25 @@ function resolveGridChannel(
     );
   }
   const residual = spec.read("residual");
+  return { accuracyDb, band, ici, residual };
+}
+
+function resolveGridChannel(
+  spec: ScenarioReader,
+  written: readonly unknown[],
+  kept: readonly (Group | undefined)[],
+): GridChannel {
+  const settings = resolveSettings(spec);
+  const carrier = resolveCarrier(spec.unchecked("carrier"), settings.direction);
+  const { fftSize, sampleRateHz, frequencyHz } = carrier;
+  const interference = resolveInterference(spec, fftSize);
   const maxDelay = {
     samples: fftSize + Math.min(...carrier.cyclicPrefix),
     reason: "the FFT size plus the shortest cyclic prefix. Shorten the delay, or use the time-domain filter.",
   };
   const context: GroupContext = { ...settings, sampleRateHz, frequencyHz, maxDelay };
   const groups = written.map((group, i) => kept[i] ?? resolveGroup(group, i, context));
-  return { ...settings, sampleRateHz, carrier, band, ici, residual, ...summarise(groups) };
+  return { ...settings, sampleRateHz, carrier, ...interference, ...summarise(groups) };
 }
 
 /**

@@ -10,6 +10,8 @@ export interface Scenario {
   direction?: Direction;
   /** Of this format. Default: 1. */
   version?: 1;
+  /** The least signal-to-error ratio for each user, against the exact channel. In place of band, ici and residual. */
+  accuracyDb?: number;
   /** Neighbouring subcarriers on each side whose interference is kept. Default: 16. */
   band?: Band;
   /** Models Doppler leakage between subcarriers. Needs a band of 1 or more. Default: false. */
