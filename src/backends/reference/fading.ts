@@ -4,7 +4,7 @@ import { drawTones, type Tone } from "../../fading/tones.js";
 import type { UserChannel } from "../../model/plan.js";
 import type { Mixing } from "../../scenario/correlation.js";
 import type { Channel } from "../../scenario/resolve.js";
-import { add, type Complex, multiply, phasor, read, scale, ZERO } from "./complex.js";
+import { add, type Complex, multiply, ONE, phasor, read, scale, ZERO } from "./complex.js";
 
 /** A tap's gain, and its change per sample. */
 export interface TapGain {
@@ -12,61 +12,80 @@ export interface TapGain {
   readonly slope: Complex;
 }
 
-function sumAt(tones: readonly Tone[], { clock }: UserChannel, sample: number): TapGain {
+/** A tone's value at some sample, and its frequency. Power, `gainDb` and the frequency offset are included. */
+export interface SampledTone {
+  readonly value: Complex;
+  readonly turnsPerSample: number;
+}
+
+/** One row of the profile. Sources fade independently, and the gain of a link is a weighted sum of them. */
+export interface SampledRow {
+  readonly sources: readonly (readonly SampledTone[])[];
+  /** By link, rx × txAntennas + tx. */
+  readonly links: readonly (readonly { readonly source: number; readonly weight: Complex }[])[];
+}
+
+function weightOf({ outer, inner }: Mixing, to: number, from: number): Complex {
+  return multiply(
+    read(outer.values, Math.floor(to / inner.size) * outer.size + Math.floor(from / inner.size)),
+    read(inner.values, (to % inner.size) * inner.size + (from % inner.size)),
+  );
+}
+
+/** A user's tones at any time, by row of the profile. */
+export function tonesAt({ txAntennas, rxAntennas }: Channel, userChannel: UserChannel, sample: number): SampledRow[] {
+  const { clock, group, key } = userChannel;
+  const { lists, spectrum } = fadingOf(group);
   const segments = segmentsAt(clock, sample);
   const whole = Math.round(segments);
+  const rotation = scale(phasor(offsetTurnsAt(clock, sample)), 10 ** (group.gainDb / 20));
+  return group.profile.powers.map((tapPower, row) => {
+    const factor = scale(rotation, Math.sqrt(tapPower));
+    const sampled = (tone: Tone): SampledTone => {
+      const turns = (Math.imul(tone.step, whole) + tone.step * (segments - whole)) / 2 ** 32;
+      return {
+        value: multiply(factor, multiply(tone, phasor(turns))),
+        turnsPerSample: (tone.step / 2 ** 32) * segmentsPerSample(clock) + clock.offsetHz / clock.sampleRateHz,
+      };
+    };
+    const list = lists[row];
+    const sources = Array.from({ length: rxAntennas * txAntennas }, (_, link) => {
+      const [rx, tx] = [Math.floor(link / txAntennas), link % txAntennas];
+      return (list ? list.tonesOf(userChannel, rx, tx) : drawTones(spectrum, key, rx, tx, row)).map(sampled);
+    });
+    const mixing = list ? undefined : group.mixing;
+    const links = sources.map((_, to) =>
+      mixing
+        ? sources.map((_, source) => ({ source, weight: weightOf(mixing, to, source) }))
+        : [{ source: to, weight: ONE }],
+    );
+    return { sources, links };
+  });
+}
+
+function sumTones(tones: readonly SampledTone[]): TapGain {
   let [gain, slope] = [ZERO, ZERO];
-  for (const tone of tones) {
-    const { step } = tone;
-    const term = multiply(tone, phasor((Math.imul(step, whole) + step * (segments - whole)) / 2 ** 32));
-    const radiansPerSample = ((2 * Math.PI * step) / 2 ** 32) * segmentsPerSample(clock);
-    gain = add(gain, term);
-    slope = add(slope, multiply(term, { re: 0, im: radiansPerSample }));
+  for (const { value, turnsPerSample } of tones) {
+    gain = add(gain, value);
+    slope = add(slope, multiply(value, { re: 0, im: 2 * Math.PI * turnsPerSample }));
   }
   return { gain, slope };
 }
 
-function correlate(links: readonly TapGain[], { outer, inner }: Mixing): TapGain[] {
-  return links.map((_, to) => {
+function gainsOfRow({ sources, links }: SampledRow): TapGain[] {
+  const sums = sources.map(sumTones);
+  return links.map((shares) => {
     let [gain, slope] = [ZERO, ZERO];
-    for (const [from, link] of links.entries()) {
-      const weight = multiply(
-        read(outer.values, Math.floor(to / inner.size) * outer.size + Math.floor(from / inner.size)),
-        read(inner.values, (to % inner.size) * inner.size + (from % inner.size)),
-      );
-      gain = add(gain, multiply(weight, link.gain));
-      slope = add(slope, multiply(weight, link.slope));
+    for (const { source, weight } of shares) {
+      gain = add(gain, multiply(weight, sums[source].gain));
+      slope = add(slope, multiply(weight, sums[source].slope));
     }
     return { gain, slope };
   });
 }
 
-/** One row of the profile on every link, at unit power. */
-function rowAt(channel: Channel, userChannel: UserChannel, row: number, sample: number): TapGain[] {
-  const { txAntennas, rxAntennas } = channel;
-  const { mixing } = userChannel.group;
-  const { lists, spectrum } = fadingOf(userChannel.group);
-  const everyLink = (make: (rx: number, tx: number) => TapGain): TapGain[] =>
-    Array.from({ length: rxAntennas * txAntennas }, (_, link) =>
-      make(Math.floor(link / txAntennas), link % txAntennas),
-    );
-  const list = lists[row];
-  if (list) return everyLink((rx, tx) => sumAt(list.tonesOf(userChannel, rx, tx), userChannel, sample));
-  const links = everyLink((rx, tx) => sumAt(drawTones(spectrum, userChannel.key, rx, tx, row), userChannel, sample));
-  return mixing ? correlate(links, mixing) : links;
-}
-
 /** A user's gains at any time, all scaling included: [rx × txAntennas + tx][tap]. */
 export function gainsAt(channel: Channel, userChannel: UserChannel, sample: number): TapGain[][] {
-  const { clock, group } = userChannel;
-  const rotation = scale(phasor(offsetTurnsAt(clock, sample)), 10 ** (group.gainDb / 20));
-  const spin = { re: 0, im: (2 * Math.PI * clock.offsetHz) / clock.sampleRateHz };
-  const rows = group.profile.powers.map((tapPower, row) => {
-    const factor = scale(rotation, Math.sqrt(tapPower));
-    return rowAt(channel, userChannel, row, sample).map(({ gain, slope }) => ({
-      gain: multiply(factor, gain),
-      slope: multiply(factor, add(slope, multiply(spin, gain))),
-    }));
-  });
+  const rows = tonesAt(channel, userChannel, sample).map(gainsOfRow);
   return rows[0].map((_, link) => rows.map((row) => row[link]));
 }

@@ -3,17 +3,11 @@ import { RESIDUAL_STREAM, THERMAL_STREAM } from "../../generated/records.js";
 import { prefixSamples, previousSymbolTurns, windowCentreSample } from "../../model/timing.js";
 import { noiseVariance } from "../../scenario/resolve.js";
 import type { Batch } from "../types.js";
+import { kernelsOfLines, kernelsOfTones, propagateExactly, type Sent } from "./closed-form.js";
 import { add, type Complex, multiply, phasor, power, read, scale, subtract, write, ZERO } from "./complex.js";
-import { gainsAt, type TapGain } from "./fading.js";
+import { gainsAt, type TapGain, tonesAt } from "./fading.js";
 import { frequenciesOf, Link, twiddle } from "./link.js";
 import { gridNoise } from "./noise.js";
-
-/** What one antenna sends, from column `start` on. */
-interface Sent {
-  readonly start: number;
-  readonly s: readonly Complex[];
-  readonly delta: readonly Complex[];
-}
 
 /** What one antenna has gathered, from column `start` on. */
 interface Heard {
@@ -21,6 +15,9 @@ interface Heard {
   readonly r: Complex[];
   readonly residualVariance: number[];
 }
+
+/** One link's coefficient of s[k] in r[k], by column. */
+type Csi = (column: number) => Complex;
 
 function silence(start: number, width: number): Heard {
   return { start, r: new Array(width).fill(ZERO), residualVariance: new Array(width).fill(0) };
@@ -110,14 +107,25 @@ class SymbolRun {
     }));
   }
 
-  /** Runs all of a user's links, and returns them. */
-  private connect(userChannel: number, sent: readonly Sent[], heard: readonly Heard[]): Link[] {
-    const { channel, userChannels } = this.batch.plan;
-    return this.gains(userChannel).map((taps, index) => {
-      const link = new Link(channel, this.prefixSamples, userChannels[userChannel].group.profile.delaysSamples, taps);
+  /** Runs all of a user's links, and returns their channel states. */
+  private connect(userChannel: number, sent: readonly Sent[], heard: readonly Heard[]): Csi[] {
+    const { plan, supplied } = this.batch;
+    const { channel } = plan;
+    const { carrier } = channel;
+    const user = plan.userChannels[userChannel];
+    const { delaysSamples } = user.group.profile;
+    const gains = this.gains(userChannel);
+    if (channel.accuracyDb !== undefined) {
+      const kernelsOf = supplied
+        ? kernelsOfLines(carrier, gains)
+        : kernelsOfTones(carrier, tonesAt(channel, user, windowCentreSample(carrier, this.symbol)));
+      return propagateExactly(carrier, this.prefixSamples, delaysSamples, kernelsOf, sent, heard);
+    }
+    return gains.map((taps, index) => {
+      const link = new Link(channel, this.prefixSamples, delaysSamples, taps);
       const dropped = channel.residual === "noise" ? link.droppedPowers() : undefined;
       propagate(link, sent[index % sent.length], heard[Math.floor(index / sent.length)], channel.band, dropped);
-      return link;
+      return (column) => link.csi(column);
     });
   }
 
@@ -150,12 +158,12 @@ class SymbolRun {
     return gains;
   }
 
-  private reportCsi(links: readonly Link[], user: number, offset: number): void {
+  private reportCsi(links: readonly Csi[], user: number, offset: number): void {
     const { csi, placement } = this.batch;
     if (!csi) return;
     for (const [index, link] of links.entries()) {
       const first = (this.row * links.length + index) * placement.packedColumns + offset;
-      for (let i = 0; i < placement.widths[user]; i++) write(csi, first + i, link.csi(placement.starts[user] + i));
+      for (let i = 0; i < placement.widths[user]; i++) write(csi, first + i, link(placement.starts[user] + i));
     }
   }
 
