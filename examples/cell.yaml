@@ -2,7 +2,7 @@
 # A 20 MHz LTE cell of 100 users in hilly terrain, where echoes outlast the cyclic prefix.
 #   latetap run examples/cell.yaml
 carrier: lte-20
-band: 16
+accuracyDb: 60
 snrDb: 20
 users:
   - count: 100

@@ -4,8 +4,7 @@
 carrier: { preset: nr-20-30, frequencyHz: 3.5e9, phaseCompensation: true }
 direction: uplink
 antennas: { tx: 1, rx: 4 }
-band: 8
-ici: true
+accuracyDb: 60
 snrDb: 20
 users:
   - id: walkers

@@ -15,10 +15,18 @@ const CHOICES: Partial<Record<SettingKey, [value: string, label: string][]>> = {
     ["ITU-VehB", "Vehicular (ITU-VehB)"], ...named("TDLA30", "TDLB100", "TDLC300"), ["TDLD30", "Line of sight (TDLD30)"],
     ["flat", "One fading tap (flat)"], ["awgn", "No fading (awgn)"],
   ],
+  accuracy: [...[30, 40, 50, 60, 70, 80, 90, 100].map((db): [string, string] => [`${db}`, `${db} dB`]), ["off", "off: use a band"]],
   band: named("none", "0", "1", "2", "4", "8", "16", "32", "64", "full"),
   ici: named("off", "on"),
   backend: named("auto", "webgpu", "wasm", "reference"),
   threads: named(...[1, 2, 4, 8].filter((count) => count <= Math.max(2, navigator.hardwareConcurrency)).map(String)),
+};
+
+/** A scenario has either an accuracy, or a band and `ici`. */
+const CLEARED: Partial<Record<SettingKey, Settings>> = {
+  accuracy: { band: undefined, ici: undefined },
+  band: { accuracy: undefined },
+  ici: { accuracy: undefined },
 };
 
 /** The values at each slider's notches. */
@@ -44,7 +52,7 @@ export function bindControls(events: ControlEvents): void {
   phone.onchange = fold;
   fold();
   for (const key of Object.keys(CHOICES) as SettingKey[]) {
-    select(key).onchange = () => events.change({ [key]: select(key).value });
+    select(key).onchange = () => events.change({ ...CLEARED[key], [key]: select(key).value });
   }
   select("carrier").onchange = () => {
     const carrier = select("carrier").value;
@@ -68,11 +76,11 @@ export function bindControls(events: ControlEvents): void {
 }
 
 /** A value that the list lacks, from a file or the URL, is added to it. `undefined` has no name to pick. */
-function showChoice(key: SettingKey, value: string | undefined): void {
+function showChoice(key: SettingKey, value: string | undefined, unnamed = "as loaded"): void {
   const choices = CHOICES[key] ?? [];
   const options = choices.map(([choice, label]) => new Option(label, choice));
   if (!choices.some(([choice]) => choice === value)) {
-    options.unshift(Object.assign(new Option(value ?? "as loaded", value ?? ""), { disabled: value === undefined }));
+    options.unshift(Object.assign(new Option(value ?? unnamed, value ?? ""), { disabled: value === undefined }));
   }
   select(key).replaceChildren(...options);
   select(key).value = value ?? "";
@@ -108,8 +116,10 @@ export function showControls(state: State, cell: Cell): void {
     "profile",
     profile !== "custom" && groups.every((group) => group.profile === profile) ? profile : undefined,
   );
-  showChoice("band", String(cell.band));
-  showChoice("ici", cell.ici ? "on" : "off");
+  const banded = (value: string): string | undefined => (cell.accuracyDb === undefined ? value : undefined);
+  showChoice("accuracy", String(cell.accuracyDb ?? "off"));
+  showChoice("band", banded(String(cell.band)), "automatic");
+  showChoice("ici", banded(cell.ici ? "on" : "off"), "automatic");
   showChoice("backend", state.settings.backend ?? "auto");
   showChoice("threads", state.settings.threads ?? "1");
   select("threads").disabled = !takesThreads(state.settings.backend);

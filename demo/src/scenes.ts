@@ -7,17 +7,17 @@ export const SCENES: readonly { name: string; hint: string; settings: Settings }
   {
     name: "City, no prefix",
     hint: "Short echoes, and nothing to absorb them.",
-    settings: { profile: "ETU", cp: "0", band: "full" },
+    settings: { profile: "ETU", cp: "0" },
   },
   {
     name: "Fast train",
     hint: "No late tap, but Doppler leaks between subcarriers.",
-    settings: { profile: "COST259-RAx", speed: "350", ici: "on" },
+    settings: { profile: "COST259-RAx", speed: "350" },
   },
   {
     name: "5G uplink",
     hint: "NR at 30 kHz has half the prefix of LTE.",
-    settings: { carrier: "nr-20-30", direction: "uplink", users: "17", profile: "ETU", band: "8" },
+    settings: { carrier: "nr-20-30", direction: "uplink", users: "17", profile: "ETU" },
   },
-  { name: "1000 users", hint: "LTE 20 MHz, full.", settings: { carrier: "lte-20", users: "1000", band: "8" } },
+  { name: "1000 users", hint: "LTE 20 MHz, full.", settings: { carrier: "lte-20", users: "1000" } },
 ];

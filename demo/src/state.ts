@@ -6,6 +6,7 @@ export const SETTING_KEYS = [
   "profile",
   "speed",
   "snr",
+  "accuracy",
   "band",
   "ici",
   "backend",

@@ -1,6 +1,6 @@
+import { dopplerMoments } from "../fading/moments.js";
 import { columnFrequency } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
-import type { Group } from "../scenario/group.js";
 import type { Profile } from "../scenario/profile.js";
 import { NO_BAND, type ResolvedScenario } from "../scenario/resolve.js";
 
@@ -59,17 +59,6 @@ export class Coupling {
     const gap = carrier.dc === "skipped" ? this.span(Math.abs(k), Math.abs(k), band) : 0;
     return Math.max(0, below + above - gap);
   }
-}
-
-/** The second and fourth moments of the Doppler spectrum with its offset, in radians per sample. */
-function dopplerMoments({ profile, dopplerHz, frequencyOffsetHz }: Group, sampleRateHz: number): [number, number] {
-  const maxDoppler = ((profile.fixed ? 0 : 2 * Math.PI) * dopplerHz) / sampleRateHz;
-  const offset = (2 * Math.PI * frequencyOffsetHz) / sampleRateHz;
-  const steady = profile.specular ? profile.powers[profile.specular.row] : 0;
-  const tone = offset + maxDoppler * (profile.specular?.dopplerFraction ?? 0);
-  const second = maxDoppler ** 2 / 2 + offset ** 2;
-  const fourth = (3 * maxDoppler ** 4) / 8 + 3 * (maxDoppler * offset) ** 2 + offset ** 4;
-  return [(1 - steady) * second + steady * tone ** 2, (1 - steady) * fourth + steady * tone ** 4];
 }
 
 /** Mean powers per element of one group's links, for uncorrelated data of unit power on the whole grid. */

@@ -45,6 +45,8 @@ export interface ScenarioDescription {
   /** Symbols per second of air time. */
   readonly symbolRateHz: number;
   readonly direction: Direction;
+  /** Present where the scenario sets it. `band` is then `full` and `ici` is true, as no kind of interference is left out. */
+  readonly accuracyDb?: number;
   readonly band: Band;
   readonly ici: boolean;
   readonly seed: number;
@@ -111,7 +113,7 @@ function describeGroup(group: Group, { carrier }: GridChannel, accuracy: BandAcc
 export function describeScenario(scenario: Scenario): ScenarioDescription {
   const resolved = resolveScenario(scenario);
   const { channel } = resolved;
-  const { carrier, direction, band, ici, seed } = channel;
+  const { carrier, direction, accuracyDb, band, ici, seed } = channel;
   const full = Math.floor(carrier.fftSize / 2);
   const bands = [...new Set([...USUAL_BANDS.filter((usual) => usual < full), band, full])].sort((a, b) => a - b);
   const names = bands.map((each) => bandName(each, carrier.fftSize));
@@ -136,6 +138,7 @@ export function describeScenario(scenario: Scenario): ScenarioDescription {
     carrier,
     symbolRateHz: symbolRateHz(carrier),
     direction,
+    ...(accuracyDb !== undefined && { accuracyDb }),
     band: bandName(band, carrier.fftSize),
     ici,
     seed,

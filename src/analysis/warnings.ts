@@ -6,6 +6,7 @@ import { decibels, type ErrorBudget } from "./accuracy.js";
 const QUIET_SNR_DB = 60;
 /** The largest Doppler plus offset, in subcarrier spacings, at which a straight line keeps about 35 dB. */
 const LINEAR_LIMIT = 0.1;
+const MAX_ACCURACY_DB = 100;
 
 interface Subject {
   readonly channel: GridChannel;
@@ -26,19 +27,25 @@ function level(power: number, { budget, noise }: Subject): string {
     : signal;
 }
 
+/** The remedy for all that a band or `ici` drops, at a figure that stays 10 dB or more under the noise. */
+function askForAccuracy({ noise = 1 }: Subject): string {
+  const accuracyDb = Math.min(MAX_ACCURACY_DB, Math.max(QUIET_SNR_DB, 10 * Math.ceil(1 - decibels(noise) / 10 - 1e-9)));
+  return `Set accuracyDb: ${accuracyDb} in place of band, ici and residual`;
+}
+
 const droppedInterference: Check = (subject) => {
   const { band, residual } = subject.channel;
   const power = subject.budget.droppedInterference(band);
   if (band === NO_BAND && power > 0) {
     return [
       power,
-      `band "none" drops the interference of late taps, which arrive after the cyclic prefix; it is ${level(power, subject)}. Use a band such as 16, or "full".`,
+      `band "none" drops the interference of late taps, which arrive after the cyclic prefix; it is ${level(power, subject)}. ${askForAccuracy(subject)}, or use a band such as 16, or "full".`,
     ];
   }
   if (residual === "noise" || power <= (subject.noise ?? Infinity)) return undefined;
   return [
     power,
-    `band ${band} drops interference that is ${level(power, subject)}, so error floors will be too low. Widen the band, or set residual: noise.`,
+    `band ${band} drops interference that is ${level(power, subject)}, so error floors will be too low. ${askForAccuracy(subject)}, or widen the band, or set residual: noise.`,
   ];
 };
 
@@ -47,9 +54,12 @@ const droppedLeakage: Check = (subject) => {
   const power = subject.budget.droppedLeakage(ici ? band : 0);
   if (power <= (subject.noise ?? (ici ? Infinity : 10 ** (-QUIET_SNR_DB / 10)))) return undefined;
   const [cause, remedy] = ici
-    ? [`band ${band} drops`, "Widen the band"]
-    : ["ici is off, which drops", `Set ici: true${band < 1 ? ", with a band of 1 or more" : ""}`];
-  return [power, `${cause} Doppler leakage between subcarriers that is ${level(power, subject)}. ${remedy}.`];
+    ? [`band ${band} drops`, "widen the band"]
+    : ["ici is off, which drops", `set ici: true${band < 1 ? ", with a band of 1 or more" : ""}`];
+  return [
+    power,
+    `${cause} Doppler leakage between subcarriers that is ${level(power, subject)}. ${askForAccuracy(subject)}, or ${remedy}.`,
+  ];
 };
 
 const tooFast: Check = (subject) => {
@@ -59,17 +69,18 @@ const tooFast: Check = (subject) => {
   if (share <= LINEAR_LIMIT && !(channel.ici && budget.curvature > (noise ?? Infinity))) return undefined;
   return [
     budget.curvature,
-    `Doppler and frequency offset reach ${Number(shiftHz.toPrecision(4))} Hz, ${(100 * share).toFixed(1)} % of the subcarrier spacing. That is too high for the linear model of ici, whose error is ${level(budget.curvature, subject)}. Use the time-domain filter.`,
+    `Doppler and frequency offset reach ${Number(shiftHz.toPrecision(4))} Hz, ${(100 * share).toFixed(1)} % of the subcarrier spacing. That is too high for the linear model of ici, whose error is ${level(budget.curvature, subject)}. ${askForAccuracy(subject)}, or use the time-domain filter.`,
   ];
 };
 
 const CHECKS = [droppedInterference, droppedLeakage, tooFast];
 
-/** Collects one warning of each kind, about the group that it affects most. */
+/** Collects one warning of each kind about `band` and `ici`, for the group that it affects most. */
 export class Warnings {
   private readonly worst = CHECKS.map(() => ({ power: 0, text: "", groups: 0 }));
 
   check(channel: GridChannel, position: number, budget: ErrorBudget): void {
+    if (channel.accuracyDb !== undefined) return;
     const group = channel.groups[position];
     const noise =
       group.snrDb === undefined ? undefined : 10 ** (-(group.snrDb + group.gainDb) / 10) / channel.txAntennas;

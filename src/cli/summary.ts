@@ -1,3 +1,4 @@
+import type { ScenarioDescription } from "../analysis/describe.js";
 import type { AdapterSummary, BackendName } from "../backends/types.js";
 import type { Provenance } from "../io/formats/sigmf/meta.js";
 import { formatCount } from "../plot/text.js";
@@ -16,6 +17,11 @@ export function describeAdapter({ name, software }: AdapterSummary): string {
 /** Three significant digits, and no exponent. */
 export function brief(value: number): string {
   return value >= 1000 ? formatCount(value) : String(Number(value.toPrecision(3)));
+}
+
+/** `accuracy 60 dB`, or `band 16`. */
+export function describeInterference({ accuracyDb, band }: Pick<ScenarioDescription, "accuracyDb" | "band">): string {
+  return accuracyDb === undefined ? `band ${band}` : `accuracy ${accuracyDb} dB`;
 }
 
 /** A name from a user's file, made safe for a terminal. */

@@ -28,7 +28,7 @@ export function checkSuppliedGains(
 ): Gains | undefined {
   if (gainSlopes !== undefined && (gains === undefined || !ici)) {
     throw new InputError(
-      `gainSlopes would be ignored without ${ici ? "gains" : "ici: true"}. Add that, or leave the slopes out.`,
+      `gainSlopes would be ignored without ${ici ? "gains" : "accuracyDb or ici: true"}. Add that, or leave the slopes out.`,
     );
   }
   if (gains === undefined) return undefined;

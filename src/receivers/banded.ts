@@ -2,6 +2,7 @@ import { countSymbols } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { fields, number, whole } from "../checks/values.js";
+import { dopplerMoments } from "../fading/moments.js";
 import { type Layout, layoutOf } from "../model/layout.js";
 import { Qam, type QamOrder } from "../ofdm/qam.js";
 import type { Group } from "../scenario/group.js";
@@ -16,7 +17,7 @@ import { countGainSymbols, type GainBlock, neighbourColumns } from "./phi.js";
 export interface BandedReceiverOptions {
   /** The constellation sent, at the scenario's `signalPower`. Default 16. */
   qam?: QamOrder;
-  /** Diagonals of Phi known on each side. Default 16. It is never more than the scenario's. */
+  /** Diagonals of Phi known on each side. Default 16. It is never more than the scenario's `band`. */
   band?: Exclude<Band, "none">;
   /** Solves for each symbol, from 1 to 16. Default 3. */
   passes?: number;
@@ -26,7 +27,7 @@ export interface BandedReceiverOptions {
 
 /** A receiver for one scenario. It remembers the last symbol's decisions, and holds nothing that needs releasing. */
 export interface BandedReceiver {
-  /** The band in use: 0 when there are no late taps and no `ici`. */
+  /** The band in use: 0 when there are no late taps, no `ici` and no `accuracyDb`. */
   readonly band: number;
   /**
    * Pass blocks in order: the last symbol's decisions carry over to the next. After a jump in `firstSymbol`, the symbol
@@ -58,6 +59,16 @@ const columnsOf = ({ start, width }: User): number[] => Array.from({ length: wid
 export function hasLateTaps({ groups, carrier }: GridChannel): boolean {
   const prefix = Math.min(...carrier.cyclicPrefix);
   return groups.some((group) => group.profile.delaysSamples.some((delay) => delay > prefix));
+}
+
+/**
+ * The share of a user's power that the receiver's model may miss. With `accuracyDb` that is the emulator's own error,
+ * and the term c'' t² / 2 of gains that the receiver takes as straight. Left out, it makes errors rise with the SNR.
+ */
+function unmodelledShare({ accuracyDb, carrier }: GridChannel, group: Group): number {
+  if (accuracyDb === undefined) return NOISE_FLOOR;
+  const [, fourth] = dopplerMoments(group, carrier.sampleRateHz);
+  return 10 ** (-accuracyDb / 10) + Math.min(1, (fourth * carrier.fftSize ** 4) / 320);
 }
 
 function receiverBand(channel: GridChannel, wanted: unknown): number {
@@ -168,7 +179,7 @@ class Receiver implements BandedReceiver {
     for (let row = 0; row < block.rx.length / layout.rxFloats; row++) {
       const symbol = block.firstSymbol + row;
       noise.reset(variance);
-      let strongest = 0;
+      let floor = 0;
       for (const [position, { index, group, width }] of users.entries()) {
         const at = row * layout.gainFloats + 2 * index * layout.taps;
         const gains = (block.gains as Float32Array).subarray(at, at + 2 * layout.taps);
@@ -182,12 +193,10 @@ class Receiver implements BandedReceiver {
           gains,
           slopes,
         );
-        strongest = Math.max(
-          strongest,
-          gains.reduce((sum, part) => sum + part ** 2, 0),
-        );
+        const power = gains.reduce((sum, part) => sum + part ** 2, 0);
+        floor = Math.max(floor, power * unmodelledShare(this.channel, group));
       }
-      noise.covariance[0] += NOISE_FLOOR * strongest;
+      noise.covariance[0] += floor;
       const rx = block.rx.subarray(row * layout.rxFloats, (row + 1) * layout.rxFloats);
       if (direction === "uplink") received.set(rx);
       else received.set(rx.subarray(2 * first.packed, 2 * (first.packed + first.width)), 2 * first.start);

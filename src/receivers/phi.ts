@@ -26,7 +26,7 @@ export interface PhiOptions {
   user?: number;
   rx?: number;
   tx?: number;
-  /** Diagonals on each side of the main one. Default: the scenario's. */
+  /** Diagonals on each side of the main one. Default: the scenario's, or `full` with `accuracyDb`. */
   band?: Exclude<Band, "none">;
 }
 

@@ -150,6 +150,17 @@ describe("describeScenario", () => {
 
   test.each([{ dopplerHz: 3000 }, { frequencyOffsetHz: -3000 }])("warns that %j is too fast for the model", (group) => {
     const found = warnings({ ici: true, band: "full" }, { dopplerHz: 0, ...group });
-    expect(found).toEqual([expect.stringMatching(/3000 Hz, 20\.0 %.*linear model.*filter/)]);
+    expect(found).toEqual([expect.stringMatching(/3000 Hz, 20\.0 %.*linear model.*accuracyDb: 60.*filter/)]);
+    expect(warnings({ accuracyDb: 60, snrDb: 50 }, { dopplerHz: 0, ...group })).toEqual([]);
+  });
+
+  test.each([
+    [35, 60],
+    [50, 60],
+    [65, 80],
+    [120, 100],
+  ])("at an SNR of %i dB, every warning offers accuracyDb: %i", (snrDb, accuracyDb) => {
+    const offer = expect.stringContaining(`accuracyDb: ${accuracyDb} `);
+    expect(warnings({ band: 4, snrDb }, { dopplerHz: 2000 })).toEqual([offer, offer, offer]);
   });
 });

@@ -17,7 +17,9 @@ describe("without an input", () => {
   test("the built-in scenario prints each user, and the summary", () => {
     const { stdout, stderr } = ok("run --symbols 28");
     expect(stdout.match(/^ *\d+ +hills /gm)).toHaveLength(25);
-    expect(stdout).toMatch(/COST259-HTx.*Backend \w+.*adapter.*seed 1\..*symbols per second, real-time factor \d/s);
+    expect(stdout).toMatch(
+      /COST259-HTx.*accuracy 60 dB.*Backend \w+.*adapter.*seed 1\..*symbols per second, real-time factor \d/s,
+    );
     expect(stderr).not.toMatch(/warning/);
   });
 
@@ -79,15 +81,19 @@ describe("grids", () => {
     expect(piped.stderr).toMatch(/20 symbols/);
   });
 
-  test("gains and slopes that went out give the same grid when they come back in", () => {
-    write("ici.json", { carrier: "lte-1.4", ici: true, users: [{ count: 2, profile: "ETU", dopplerHz: 900 }] });
+  // Slopes carry all of the linear model. Against the exact channel, they lack the curve of the gains.
+  test.each([
+    [{ ici: true }, 100],
+    [{ accuracyDb: 60 }, 38],
+  ])("with %j, gains and slopes that come back in give the same grid, to %i dB", (settings, leastDb) => {
+    write("ici.json", { carrier: "lte-1.4", ...settings, users: [{ count: 2, profile: "ETU", dopplerHz: 900 }] });
     ok("run ici.json -i grid.npy -o a.npy --gains-out g.npy --gain-slopes-out s.npy --csi-out csi.npy");
     expect([npy("g.npy").shape, npy("csi.npy").shape]).toEqual([
       [20, 2, 1, 1, 9],
       [20, 1, 1, 144],
     ]);
     ok("run ici.json -i grid.npy -o b.npy --gains g.npy --gain-slopes s.npy --seed 7 --batch 6");
-    expect(serDb(npy("b.npy").values, npy("a.npy").values)).toBeGreaterThan(100);
+    expect(serDb(npy("b.npy").values, npy("a.npy").values)).toBeGreaterThan(leastDb);
   });
 
   test("one symbol of gains holds for the whole file, with the axes that MATLAB drops", () => {

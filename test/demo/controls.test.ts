@@ -16,7 +16,8 @@ describe("the page's controls", () => {
     const page = await open("?backend=wasm");
     await advances(page);
     await page.getByRole("button", { name: "Fast train" }).click();
-    await expect.poll(async () => (await running(page)).ici, PATIENCE).toBe(true);
+    await expect.poll(async () => (await running(page)).users?.[0].speedKmh, PATIENCE).toBe(350);
+    await page.selectOption("#set-accuracy", "80");
     await page.selectOption("#set-direction", "uplink");
     await page.selectOption("#set-threads", "2");
     const plot = page.locator("#users-view .u-over");
@@ -24,6 +25,7 @@ describe("the page's controls", () => {
     await expect.poll(() => page.url(), PATIENCE).toMatch(/direction=uplink.*user=12|user=12.*direction=uplink/);
     await expect.poll(async () => (await running(page)).direction, PATIENCE).toBe("uplink");
     const before = await running(page);
+    expect(before.accuracyDb).toBe(80);
 
     await page.reload();
     await untilText(page, "users-note").toContain("User 12:");
@@ -46,7 +48,9 @@ describe("the page's controls", () => {
       await shows();
     }
     await page.selectOption("#set-ici", "on");
+    await expect.poll(async () => (await running(page)).ici, PATIENCE).toBe(true);
     for (const key of ["band", "carrier", "profile"]) {
+      if (key === "carrier") await page.selectOption("#set-accuracy", "60");
       if (key === "profile") await page.selectOption("#set-carrier", "lte-1.4");
       const values = await page.locator(`#set-${key} option`).evaluateAll((all) => all.map((option) => option.value));
       for (const value of values) {
@@ -55,6 +59,26 @@ describe("the page's controls", () => {
         await shows();
       }
     }
+  });
+
+  it("opens at 60 dB, and moves between an accuracy and a band", async () => {
+    const page = await open("?backend=wasm");
+    const until = () =>
+      expect.poll(async () => {
+        const { accuracyDb, band, ici } = await running(page);
+        return { accuracyDb, band, ici };
+      }, PATIENCE);
+    await until().toEqual({ accuracyDb: 60 });
+    await untilText(page, "band-error").toMatch(/^60 dB asked/);
+    await page.selectOption("#set-band", "8");
+    await page.selectOption("#set-ici", "on");
+    await until().toEqual({ band: 8, ici: true });
+    expect(await page.inputValue("#set-accuracy")).toBe("off");
+    await page.selectOption("#set-accuracy", "40");
+    await until().toEqual({ accuracyDb: 40 });
+    await page.selectOption("#set-accuracy", "off");
+    await untilText(page, "band-error").toMatch(/^band 16/);
+    expect(await text(page, "error")).toBe("");
   });
 
   it("refuses a change that the model cannot hold, and goes on", async () => {
@@ -112,6 +136,7 @@ describe("the page's controls", () => {
     ["users=1e9", /users.*1e9/],
     ["carrier=lte-7", /carrier.*lte-7/],
     ["snr=loud", /snrDb.*loud/],
+    ["accuracy=60&band=8", /accuracy.*beside band/],
     ["backend=cuda", /backend.*cuda/],
   ])("names the fault in ?%s, and runs the opening scene", async (query, message) => {
     const page = await open(`?${query}`);

@@ -12,7 +12,7 @@ const load = (page: Page, name: string, buffer: Buffer) =>
 
 describe("the page", () => {
   it.each(["wasm", "webgpu"])("runs on %s, and draws every view", async (backend) => {
-    const page = await open(`?backend=${backend}`);
+    const page = await open(`?backend=${backend}&band=16`);
     await untilText(page, "backend").toBe(backend);
     await advances(page);
     await advances(page);

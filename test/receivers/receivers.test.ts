@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { HermitianBand } from "../../src/dsp/cholesky.js";
-import { bandedPhi, createBandedReceiver, equalize, qamDemap, qamMap } from "../../src/index.js";
+import { bandedPhi, createBandedReceiver, equalize, measureErrorRates, qamDemap, qamMap } from "../../src/index.js";
 import { randomScenario, runOnce } from "../support/channel.js";
 import { concat, seeded, serDb } from "../support/signals.js";
 
@@ -152,6 +152,15 @@ describe("bandedPhi", () => {
     }
   });
 
+  test("gives the whole of Phi and the leakage with accuracyDb", async () => {
+    const scenario = { carrier: "lte-1.4", accuracyDb: 80, users: [{ profile: "COST259-HTx", dopplerHz: 70 }] };
+    const block = await runOnce(scenario, wasm, 2, { wantGains: true });
+    const link = bandedPhi(scenario, block, { symbol: 1 });
+    const sent = (symbol) => (m) => at(block.tx, 72 * symbol + m);
+    const expected = Array.from({ length: 72 }, (_, n) => rowOf(link, n, sent(1), sent(0))).flat();
+    expect(serDb(block.rx.subarray(144), expected)).toBeGreaterThan(70);
+  });
+
   test("names what is missing or out of range", () => {
     const scenario = { carrier: "lte-1.4", band: "none", users: [{ profile: "flat" }] };
     const gains = Float32Array.of(1, 0);
@@ -232,6 +241,14 @@ describe("the banded receiver", () => {
     const receiver = createBandedReceiver(scenario, { band: "full" });
     expect(serDb(receiver.equalize(block), sent)).toBeGreaterThan(90);
     expect(serDb(equalize(scenario, block), sent)).toBeLessThan(25);
+  });
+
+  test("makes next to no errors with accuracyDb and no noise, although the gains curve", async () => {
+    const scenario = { carrier: small, accuracyDb: 60, users: [{ profile, dopplerHz: 1500 }] };
+    const rate = async (options) =>
+      (await measureErrorRates(scenario, { backend: "reference", symbols: 80, ...options })).symbolErrorRate;
+    expect(await rate({ receiver: "banded", band: "full" })).toBeLessThan(0.002);
+    expect(await rate({})).toBeGreaterThan(0.1);
   });
 
   test("helps downlink users who see only their own columns", async () => {

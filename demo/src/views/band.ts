@@ -13,12 +13,16 @@ function verdict(band: Band, serDb: number | undefined): string {
   return `band ${band}: ${serDb > EXACT_DB ? "no error" : `${fixed(serDb, 1)} dB below the signal`}`;
 }
 
+function planVerdict(accuracyDb: number, predictedDb: number): string {
+  return `${accuracyDb} dB asked, ${predictedDb > EXACT_DB ? `over ${EXACT_DB}` : fixed(predictedDb, 1)} dB predicted`;
+}
+
 export function bandView(): View {
   let bands: Band[] = [];
   const x = { splits: () => bands.map((_, i) => i), values: () => bands.map(String) };
   const chart = new Chart("band-view", "Band (diagonals kept on each side)", "Signal to error (dB)", { x });
 
-  return ({ bandErrors }, { band, accuracy, ici }) => {
+  return ({ bandErrors }, { accuracyDb, band, accuracy, ici, serDb }) => {
     bands = bandErrors.map((error) => error.band);
     const curve = (errors: BandError[]): [number, number][] =>
       errors
@@ -28,23 +32,33 @@ export function bandView(): View {
     const predicted = accuracy.map((entry) => ({ band: entry.band, serDb: ici ? entry.serDb : entry.staticSerDb }));
     const [measured, expected] = [curve(bandErrors), curve(predicted)];
     const levels = [...measured, ...expected].map(([, db]) => db);
+    const plannedDb = accuracyDb === undefined ? undefined : Math.min(serDb, EXACT_DB);
     const [min, max] = [
       10 * Math.floor(Math.min(10, ...levels) / 10),
-      10 * Math.ceil(Math.max(40, ...levels) / 10 + 0.2),
+      10 * Math.ceil(Math.max(40, plannedDb ?? 0, ...levels) / 10 + 0.2),
     ];
+    const right = Math.max(1, bands.length) - 0.6;
     chart.show({
-      x: [-0.4, Math.max(1, bands.length) - 0.6],
+      x: [-0.4, right],
       y: [min, max],
       paint(pen) {
         pen.line(expected, colour("muted"), 1.5, [4, 3]);
+        if (plannedDb !== undefined)
+          pen.line(
+            [-0.4, right].map((i) => [i, plannedDb]),
+            colour("late"),
+            2,
+          );
         for (const [i, db] of measured)
           pen.dot(i, db, colour(bands[i] === band ? "late" : "early"), bands[i] === band ? 5.5 : 3.5);
         if (bandErrors.every((error) => error.serDb > EXACT_DB))
           pen.label("No band has any error here.", -0.4, max, colour("text"));
       },
     });
-    setText("band-error", verdict(band, bandErrors.find((error) => error.band === band)?.serDb));
+    const runningDb = bandErrors.find((error) => error.band === band)?.serDb;
+    setText("band-error", accuracyDb === undefined ? verdict(band, runningDb) : planVerdict(accuracyDb, serDb));
     const leakage = ici ? "with leakage" : "without noise";
-    setText("band-note", `Dots: measured on the live gains, ${leakage}. Dashes: predicted.`);
+    const line = accuracyDb === undefined ? "" : " Line: what is running.";
+    setText("band-note", `Dots: measured against band full, ${leakage}. Dashes: predicted.${line}`);
   };
 }

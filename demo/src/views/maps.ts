@@ -28,8 +28,9 @@ export function channelView(): View {
   };
 }
 
-function phiNote({ band, ici }: Cell, silent: boolean): string {
+function phiNote({ accuracyDb, band, ici }: Cell, silent: boolean): string {
   if (silent) return `No tap is late, so Φ is zero.${ici ? " Doppler leakage is a term of its own." : ""}`;
+  if (accuracyDb !== undefined) return `How late taps mix nearby subcarriers. All of it is kept, to ${accuracyDb} dB.`;
   const kept = { none: "Band none drops all of it.", full: "Band full keeps all of it." }[band as string];
   return `How late taps mix nearby subcarriers. ${kept ?? `Band ${band} keeps the outlined part.`}`;
 }

@@ -1,7 +1,6 @@
 // The worker that turns a block of the live stream into a frame, so that measuring never makes the stream late.
 import { type Frame, type FromAnalysis, messageOf, type Sample } from "../messages";
 import { BandSweep } from "./band-sweep";
-import { withBand } from "./cell";
 import { LinkViews } from "./link";
 import { Scatter, sinrByUser } from "./quality";
 import { Replayer, replayOf } from "./replay";
@@ -20,7 +19,7 @@ async function analyse(sample: Sample): Promise<Frame> {
   if (revision !== last.revision || user !== last.user) picked = forUser();
   last = { revision, user };
 
-  const plain = withBand(replayOf(cell), "none");
+  const plain = replayOf(cell, "none");
   const ideal = await replayers.ideal.process(plain, tx, { gains: block.gains, wantCsi: true });
   return {
     revision,

@@ -1,6 +1,5 @@
 import type { Band } from "latetap";
 import type { BandError, Sample } from "../messages";
-import { withBand } from "./cell";
 import { decibels, type Replayer, replayOf } from "./replay";
 
 const SYMBOLS = 4;
@@ -45,7 +44,7 @@ export class BandSweep {
     const { txFloats, rxFloats, gainFloats } = cell.layout;
     const symbols = Math.min(SYMBOLS, block.symbols);
     const users = cell.scenario.users.map((group) => ({ ...group, snrDb: undefined }));
-    const scenario = withBand({ ...replayOf(cell), snrDb: undefined, users }, band);
+    const scenario = { ...replayOf(cell, band), snrDb: undefined, users };
     const { rx } = await this.replayer.process(scenario, tx.subarray(0, symbols * txFloats), {
       gains: block.gains?.subarray(0, symbols * gainFloats),
       gainSlopes: scenario.ici ? block.gainSlopes?.subarray(0, symbols * gainFloats) : undefined,

@@ -18,7 +18,7 @@ const MAX_USERS = 20_000;
 const OPENING_SCENE: Scenario = {
   version: 1,
   carrier: { preset: "lte-5", frequencyHz: 2e9 },
-  band: 16,
+  accuracyDb: 60,
   snrDb: 30,
   users: [{ count: 25, allocation: "split", profile: "COST259-HTx", speedKmh: 3 }],
 };
@@ -73,16 +73,20 @@ const EDITS: { [Key in keyof Settings]: (scenario: Scenario, text: string) => Sc
   speed: withSpeed,
   snr: (scenario, text) =>
     eachGroup({ ...scenario, snrDb: text === "off" ? undefined : numeric(text) }, { snrDb: undefined }),
+  accuracy: (scenario, text) =>
+    text === "off"
+      ? { ...scenario, accuracyDb: undefined }
+      : { ...scenario, accuracyDb: numeric(text), band: undefined, ici: undefined, residual: undefined },
   ici(scenario, text) {
     if (text !== "on" && text !== "off") throw new InputError(`ici: "${text}" is not allowed. Use on or off.`);
-    return { ...scenario, ici: text === "on" };
+    return { ...scenario, accuracyDb: undefined, ici: text === "on" };
   },
   band: (scenario, text) => withBand(scenario, numeric(text)),
 };
 
-/** Leakage lies off the diagonal, so `ici` goes off with a band that keeps nothing there. */
+/** The band replaces any accuracy. Leakage lies off the diagonal, so `ici` goes off with a band that keeps nothing there. */
 export function withBand(scenario: Scenario, band: Band): Scenario {
-  return { ...scenario, band, ici: band === "none" || band === 0 ? false : scenario.ici };
+  return { ...scenario, accuracyDb: undefined, band, ici: band === "none" || band === 0 ? false : scenario.ici };
 }
 
 function baseOf({ file }: State): Scenario {
@@ -95,6 +99,10 @@ function baseOf({ file }: State): Scenario {
 
 /** The scenario that a state stands for. It throws what the library refuses. */
 export function cellOf(state: State): Cell {
+  const { accuracy = "off", band, ici } = state.settings;
+  if (accuracy !== "off" && (band ?? ici) !== undefined) {
+    throw new InputError(`accuracy: "${accuracy}" is given beside ${band ? "band" : "ici"}. Remove one of them.`);
+  }
   let scenario = baseOf(state);
   for (const [key, edit] of Object.entries(EDITS)) {
     const text = state.settings[key as keyof Settings];

@@ -1,6 +1,5 @@
 import { bandedPhi, type Scenario } from "latetap";
 import { type Cell, type Frame, groupOf, type Sample } from "../messages";
-import { withBand } from "./cell";
 import { decibels, type Replayer, replayOf } from "./replay";
 
 const MAP_COLUMNS = 400;
@@ -20,7 +19,7 @@ function linkOf({ cell, user, history }: Sample): { scenario: Scenario; gains: F
   );
   const users = [{ ...written, count: 1, allocation: "all" as const, snrDb: undefined, correlation: undefined }];
   return {
-    scenario: withBand({ ...replayOf(cell), antennas: undefined, snrDb: undefined, users }, "none"),
+    scenario: { ...replayOf(cell, "none"), antennas: undefined, snrDb: undefined, users },
     gains,
     taps,
   };

@@ -1,6 +1,6 @@
-import { type Block, createEmulator, type Emulator, type ProcessOptions, type Scenario } from "latetap";
+import { type Band, type Block, createEmulator, type Emulator, type ProcessOptions, type Scenario } from "latetap";
 import type { Cell } from "../messages";
-import { carrierOf } from "./cell";
+import { carrierOf, withBand } from "./cell";
 
 /** A side emulator that replays the live stream's gains under other settings. */
 export class Replayer {
@@ -19,9 +19,10 @@ export class Replayer {
   }
 }
 
-/** The cell with every prefix at its shortest, so that a replay does not depend on its place in the pattern. */
-export function replayOf({ scenario, prefixSamples }: Cell): Scenario {
-  return { ...scenario, carrier: { ...carrierOf(scenario), cyclicPrefix: prefixSamples }, residual: "drop" };
+/** The cell at a band, with every prefix at its shortest, so that a replay does not depend on its place in the pattern. */
+export function replayOf({ scenario, prefixSamples, ici }: Cell, band: Band): Scenario {
+  const carrier = { ...carrierOf(scenario), cyclicPrefix: prefixSamples };
+  return withBand({ ...scenario, carrier, ici, residual: "drop" }, band);
 }
 
 export const decibels = (power: number): number => 10 * Math.log10(power);

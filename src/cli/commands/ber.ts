@@ -17,6 +17,7 @@ import type { Scenario } from "../../scenario/types.js";
 import { Progress, warn } from "../messages.js";
 import { type SharedBackend, withOneDevice } from "../one-device.js";
 import * as shared from "../options.js";
+import { describeInterference } from "../summary.js";
 
 interface BerOptions extends shared.SharedOptions, Pick<ErrorRateOptions, "errors" | "method" | "passes"> {
   snr?: number[];
@@ -146,18 +147,20 @@ async function ber(path: string, options: BerOptions): Promise<void> {
   checkOutputs(options, sweep, file.paths);
   // What a setting drops matters most where the noise is lowest.
   const quietest = sweep.reduce((best, next) => ((next.snrDb ?? 0) > (best.snrDb ?? 0) ? next : best));
-  const { warnings, seed, band } = describeScenario(quietest);
+  const description = describeScenario(quietest);
+  const { warnings, seed, accuracyDb, band } = description;
   for (const warning of warnings) warn(options.snr ? `at ${quietest.snrDb} dB, ${warning}` : warning);
 
   const [points, backend] = await withOneDevice(shared.emulatorOptions(options), (sharedBackend) =>
     measureSweep(sweep, options, sharedBackend),
   );
-  const summary = `${qam === 4 ? "QPSK" : `${qam}-QAM`}, ${receiver} receiver, channel band ${band}, seed ${seed}, backend ${backend}`;
+  const summary = `${qam === 4 ? "QPSK" : `${qam}-QAM`}, ${receiver} receiver, channel ${describeInterference(description)}, seed ${seed}, backend ${backend}`;
   const files: Record<string, string> = {};
   if (csv !== undefined) files[csv] = toCsv(Object.keys(points[0]) as (keyof RatePoint)[], points);
   if (svg !== undefined) files[svg] = plot(`Error rates: ${basename(path)}`, summary, points);
   await writeFiles(files, file.paths);
-  if (json) console.log(JSON.stringify({ version: VERSION, backend, seed, band, qam, receiver, points }, null, 2));
+  if (json)
+    console.log(JSON.stringify({ version: VERSION, backend, seed, accuracyDb, band, qam, receiver, points }, null, 2));
   else if (!("-" in files || "/dev/stdout" in files)) console.log(`${summary}\n\n${table(points)}`);
 }
 

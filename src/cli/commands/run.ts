@@ -6,7 +6,7 @@ import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-
 import { symbolStartSample } from "../../model/timing.js";
 import { QAM_ORDERS } from "../../ofdm/qam.js";
 import { formatTable } from "../../plot/text.js";
-import { bandName, type GridChannel, resolveScenario } from "../../scenario/resolve.js";
+import { type GridChannel, resolveScenario } from "../../scenario/resolve.js";
 import type { Scenario } from "../../scenario/types.js";
 import { addFileOptions, channelsOption, type Inputs, offsetOption, withInputs } from "../inputs/files.js";
 import type { UserResult } from "../inputs/random-traffic.js";
@@ -24,12 +24,13 @@ import {
 } from "../options.js";
 import { checkSlopesOut, type JobOptions, openSinks, streamThrough } from "../run/job.js";
 import { DEFAULT_QAM, DEFAULT_SYMBOLS, openSources, type SourceOptions } from "../run/sources.js";
-import { printable, printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
+import { describeInterference, printable, printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
 
 type RunOptions = SharedOptions & SourceOptions & JobOptions;
 
 const BUILT_IN: Scenario = {
   carrier: "lte-5",
+  accuracyDb: 60,
   snrDb: 25,
   users: [{ id: "hills", count: 25, allocation: "split", profile: "COST259-HTx", dopplerHz: 70 }],
 };
@@ -39,10 +40,10 @@ function builtIn(seed: number | undefined): ScenarioFile {
   return { scenario, paths: [], check: (checker) => checker(scenario) };
 }
 
-function headline({ carrier, direction, users, groups, band, snrDb }: GridChannel): string {
+function headline({ carrier, direction, users, groups, snrDb }: GridChannel, interference: string): string {
   const profiles = [...new Set(groups.map(({ profile }) => profile.name))].join(", ");
   const noise = snrDb === undefined ? "" : `, SNR ${snrDb} dB`;
-  return `${carrier.preset ?? `FFT ${carrier.fftSize}`} ${direction}, ${counted(users, "user")} (${profiles}), band ${bandName(band, carrier.fftSize)}${noise}.`;
+  return `${carrier.preset ?? `FFT ${carrier.fftSize}`} ${direction}, ${counted(users, "user")} (${profiles}), ${interference}${noise}.`;
 }
 
 function userTable(users: readonly UserResult[], qam: number): string[] {
@@ -69,6 +70,7 @@ async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Pro
   const resolved = file.check(resolveScenario);
   const { channel } = resolved;
   checkSlopesOut(options, channel.ici);
+  const description = describeScenario(scenario);
   const emulator = await createEmulator(scenario, emulatorOptions(options));
   try {
     const sources = await openSources(inputs, resolved, options);
@@ -76,7 +78,7 @@ async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Pro
       const details = { backend: emulator.backend, first_symbol: firstSymbol, supplied_gains: options.gains };
       const provenance = provenanceOf("run", scenario, channel, details);
       const sinks = await openSinks(outputs, emulator.layout, sources, provenance, options);
-      const { warnings } = describeScenario(scenario);
+      const { warnings } = description;
       if (sinks.size === 0 && !sources.traffic) warnings.push("nothing is written. Name an output with -o.");
       for (const warning of warnings) warn(warning);
       const progress = new Progress("symbols", sources.grid.symbols);
@@ -89,9 +91,16 @@ async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Pro
     const airSeconds = (sampleAt(firstSymbol + symbols) - sampleAt(firstSymbol)) / channel.sampleRateHz;
     const summary = summarise(emulator, channel.seed, { count: symbols, unit: "symbols", airSeconds, seconds });
     const users = sources.traffic?.results();
-    const lines = [headline(channel), ...(users ? userTable(users, qam) : []), ...summary.lines];
+    const lines = [
+      headline(channel, describeInterference(description)),
+      ...(users ? userTable(users, qam) : []),
+      ...summary.lines,
+    ];
     printResult(
-      { lines, fields: { ...summary.fields, firstSymbol, warnings, qam: users && qam, users } },
+      {
+        lines,
+        fields: { ...summary.fields, firstSymbol, accuracyDb: channel.accuracyDb, warnings, qam: users && qam, users },
+      },
       options.json,
       piped,
     );
@@ -113,9 +122,9 @@ export function register(program: Command): void {
     .argument("[scenario]", "a YAML or JSON file (default: 25 LTE users in hilly terrain)");
   addFileOptions(command, "a grid or a waveform (default: random QAM)", "the received grid", { required: false })
     .option("--gains <file>", "tap gains in place of the fading: [symbol, user, rx, tx, tap]")
-    .option("--gain-slopes <file>", "the supplied gains' change per sample, for ici")
+    .option("--gain-slopes <file>", "the supplied gains' change per sample, for accuracyDb or ici")
     .option("--gains-out <file>", "write the tap gains")
-    .option("--gain-slopes-out <file>", "write the gains' change per sample, with ici")
+    .option("--gain-slopes-out <file>", "write the gains' change per sample, with accuracyDb or ici")
     .option("--csi-out <file>", "write the true channel: [symbol, rx, tx, packed]")
     .option("--tx-out <file>", "write the transmitted grid")
     .option("--qam <order>", `of the random data: ${QAM_ORDERS.join(", ")} (default ${DEFAULT_QAM})`, qamOrder)

@@ -53,7 +53,8 @@ export async function openSinks(
 }
 
 export function checkSlopesOut({ gainSlopesOut }: JobOptions, ici: boolean): void {
-  if (gainSlopesOut !== undefined && !ici) throw new InputError("--gain-slopes-out needs ici: true in the scenario.");
+  if (gainSlopesOut !== undefined && !ici)
+    throw new InputError("--gain-slopes-out needs accuracyDb or ici: true in the scenario.");
 }
 
 function batchSymbols(

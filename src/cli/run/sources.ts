@@ -69,7 +69,7 @@ async function fromInput(input: Input, resolved: ResolvedScenario, options: Sour
 
 function checkFlags({ channel }: ResolvedScenario, options: SourceOptions): void {
   if (options.gainSlopes !== undefined && (options.gains === undefined || !channel.ici)) {
-    const missing = channel.ici ? "--gains" : "ici: true in the scenario";
+    const missing = channel.ici ? "--gains" : "accuracyDb or ici: true in the scenario";
     throw new InputError(`--gain-slopes would be ignored without ${missing}. Add that, or leave the slopes out.`);
   }
   if (options.input !== undefined && options.qam !== undefined) {
