@@ -13,6 +13,8 @@ export const LIMITS = {
   filterDelaySamples: 2 ** 20,
   /** The tables and the working arrays of one symbol. */
   memoryBytes: 2 ** 31,
+  /** The cluster method's tables and shared rows. The planner takes no design that needs more. */
+  clusterBytes: 2 ** 27,
   /** Keeps the products of samples and gains inside float32. */
   magnitude: 1e15,
 } as const;

@@ -8,6 +8,11 @@ export function columnFrequency({ subcarriers, dc }: Carrier, column: number): n
   return dc === "skipped" && index >= 0 ? index + 1 : index;
 }
 
+/** Positions: the columns, with the skipped DC put back, so that neighbours in frequency are neighbours in memory. */
+export function spanOf({ subcarriers, dc }: Carrier): number {
+  return dc === "skipped" ? subcarriers + 1 : subcarriers;
+}
+
 export function prefixSamples({ cyclicPrefix }: Carrier, symbol: number): number {
   return cyclicPrefix[symbol % cyclicPrefix.length];
 }
