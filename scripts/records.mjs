@@ -19,6 +19,9 @@ ${lines(
   ({ name, fields }) => `export interface ${name}Record { ${fields.map(([field]) => `${field}: number`).join("; ")} }
 export function write${name}({ ints, floats }: WordView, at: number, record: ${name}Record): void {
 ${lines(fields, ([field, type], i) => `  ${type === "f32" ? "floats" : "ints"}[at + ${i}] = record.${field};`)}
+}
+export function read${name}({ ints, floats }: WordView, at: number): ${name}Record {
+  return { ${fields.map(([field, type], i) => `${field}: ${type === "f32" ? "floats" : "ints"}[at + ${i}]`).join(", ")} };
 }`,
 )}`;
 

@@ -5,7 +5,8 @@ import type { Channel } from "../scenario/resolve.js";
 export type BackendName = "webgpu" | "wasm" | "reference";
 
 /** The fast backends' ways to compute a batch. `docs/architecture.md` compares them. */
-export type MethodName = "band" | "fft" | "taps";
+export type MethodName = BandedMethod | "clusters";
+export type BandedMethod = "band" | "fft" | "taps";
 
 export interface AdapterSummary {
   readonly name: string;

@@ -1,3 +1,5 @@
+import { shortfallOf } from "../backends/packed/prediction.js";
+import { sourceOf, workOf } from "../backends/packed/work.js";
 import type { Batch, MethodName } from "../backends/types.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
@@ -60,6 +62,7 @@ class GridEmulator extends Supervised implements Emulator {
   private plan: Plan;
   private last: LastSymbol | undefined;
   private pacer = new Pacer(false);
+  private lastShortfall: string | undefined;
 
   constructor(
     private scenario: ResolvedScenario,
@@ -72,6 +75,7 @@ class GridEmulator extends Supervised implements Emulator {
     this.layout = layoutOf(scenario);
     this.plan = makePlan(scenario.channel);
     this.nextSymbol = firstSymbol;
+    this.checkAccuracy({ plan: this.plan, placement: scenario, tails: undefined, supplied: undefined, method });
   }
 
   get stats(): StreamStats {
@@ -143,7 +147,17 @@ class GridEmulator extends Supervised implements Emulator {
     return this.inOrder(runs, block);
   }
 
+  /** Warns, once for each figure, where `accuracyDb` is out of reach. The reference is exact. */
+  private checkAccuracy(batch: Pick<Batch, "plan" | "placement" | "tails" | "supplied" | "method">): void {
+    const { channel } = batch.plan;
+    if (channel.accuracyDb === undefined || this.backend === "reference") return;
+    const shortfall = shortfallOf(channel, workOf(batch).choice, sourceOf(batch.supplied));
+    if (shortfall && shortfall !== this.lastShortfall) this.warn(shortfall);
+    this.lastShortfall = shortfall ?? this.lastShortfall;
+  }
+
   private dispatch(batch: Batch): Promise<void> {
+    this.checkAccuracy(batch);
     return this.dispatcher.run({
       rows: batch.symbols,
       maxRows: (backend) => Math.min(this.batchSymbols, backend.maxSymbols(batch)),

@@ -69,12 +69,13 @@ export class FadingPacker {
 }
 
 /** Appends every clock's reading at a sample. Time is reduced here, in float64, so that kernels see only small numbers. */
-export function addReadings(words: Words, clocks: readonly Clock[], sample: number): void {
+export function addReadings(words: Words, clocks: readonly Clock[], sample: number, laterSamples = 0): void {
   let at = words.reserve(clocks.length * CLOCK_READING_WORDS);
   for (const clock of clocks) {
-    const segments = segmentsAt(clock, sample);
+    const segments = segmentsAt(clock, sample) + segmentsPerSample(clock) * laterSamples;
     const segment = Math.round(segments);
-    const angle = 2 * Math.PI * offsetTurnsAt(clock, sample);
+    // Far into a run a sample number has no room for a fraction, so that is added apart.
+    const angle = 2 * Math.PI * (offsetTurnsAt(clock, sample) + (clock.offsetHz * laterSamples) / clock.sampleRateHz);
     writeClockReading(words, at, {
       segment,
       fraction: segments - segment,

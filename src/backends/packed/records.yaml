@@ -121,6 +121,90 @@ records:
     - first
     - last
 
+  # The cluster method. It counts frequency in whole bins, i = firstBin + position. With DC `between` subcarriers, the
+  # half bin is a phase on each tap and on theta.
+  # A link's gains come as planes, and every weight that the method needs is a real mix of them.
+  Clusters:
+    - planes
+    - atNodes # 1: plane i is the gain at node i of the window. 0: they are the gain, its slope, and that times v.
+    - firstBin
+    - halfBin # 1: edges have phases
+    - rootsAt # w^t, for t from 0 to N - 1
+    - inTime # 1: some row needs an FFT, or there are edges
+    - echoFirst # the samples of the echo signal that rows and banks read, from the window's start
+    - echoEnd
+    - rows
+    - rowsAt
+    - banks
+    - banksAt
+    - bankEntries # in all banks, for one coarse point
+    - edgeShift # as in Row
+    - edgePoints
+    - edgeWeightsAt
+    - coarsePoints # of the edges
+    - turnsAt # w^i at each of those
+    - maxEdges
+    - setsAt # a ClusterSet for each delay set
+
+  # One spectrum that all users share, and the way that its factor g is interpolated.
+  Row:
+    - anchor
+    - periodic # 1: it holds x(t - anchor)
+    - echo # 1: it holds the echo signal at t - anchor, while t < anchor - v
+    - direct # 1: it is s w^(i anchor), with no FFT
+    - basisAt # the Legendre polynomial, by t
+    - shift # a cell is 2^shift positions
+    - points # that a cell is interpolated from. Cell c starts at coarse point c.
+    - weightsAt # [position in the cell, point]
+
+  # The whole edges of delays first to last, as running sums from the anchor, or for echoes from max(anchor, v).
+  Bank:
+    - echo
+    - anchor
+    - first
+    - last
+    - entry # of delay `first`, among a coarse point's entries
+    - ramp # 1: each sample is weighted by its time less rampOrigin
+    - rampOrigin
+
+  ClusterSet:
+    - sumsAt # a RowSum for each row
+    - edges
+    - edgesAt
+    - csiAt # [prefix class, tap, plane]
+
+  # g at a coarse point is the sum over taps of a phasor times a mix of the planes.
+  RowSum:
+    - firstTap
+    - taps
+    - mixAt # [tap, plane]
+    - phasorsAt # [coarse point, tap], complex
+
+  # A tap's edge is a mix of consecutive whole edges, times a mix of the planes.
+  Edge:
+    - tap
+    - longestPrefix # under a longer one the edge is absent
+    - mixAt # [plane]
+    - entry
+    - entries
+    - weightsAt # [entry]
+    - phaseRe: f32
+    - phaseIm: f32
+
+  # wasm only: up to four symbols, one in each lane. These are addresses in bytes.
+  Lanes:
+    - count
+    - first # 1: the job's first symbols
+    - timings: u32
+    - readings: u32 # [symbol, plane, clock] at nodes, and otherwise [symbol, clock]
+    - users: u32
+    - input: u32 # the symbol before, then these
+    - tails: u32
+    - gains: u32 # or 0 unless they are supplied
+    - slopes: u32
+    - gainStride: u32
+    - csiGains: u32 # or 0. For each lane, the gains whose sum G is the CSI.
+
   # What may change with every batch.
   Work:
     - users # tails included

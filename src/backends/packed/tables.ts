@@ -1,4 +1,5 @@
 import {
+  type ClustersRecord,
   DELAY_WORDS,
   type DelayRecord,
   type GridRecord,
@@ -9,7 +10,7 @@ import {
 } from "../../generated/records.js";
 import type { Plan } from "../../model/plan.js";
 import { droppedRings, ringPower } from "../../model/residual.js";
-import { columnFrequency } from "../../model/timing.js";
+import { columnFrequency, spanOf } from "../../model/timing.js";
 import { memoized } from "../../platform/memoize.js";
 import { NO_BAND } from "../../scenario/resolve.js";
 import { convolutionLength, directCost, envelopeSpectrum, fftCost, halfCotangent } from "./envelope.js";
@@ -26,6 +27,9 @@ export interface Tables {
   readonly prefixes: readonly number[];
   /** By delay set: taps that are late for the shortest prefix. */
   readonly lateTaps: readonly number[];
+  /** For the cluster method, whose `grid` has band `none`. Nodes are in samples from the window's centre. */
+  readonly clusters?: ClustersRecord;
+  readonly nodesSamples?: readonly number[];
 }
 
 /** delay / (2 N) in fixed point. Times the whole number 2 k, its wrap-around is the phase's own. */
@@ -40,10 +44,10 @@ function delayRecord(samples: number, fftSize: number, lateIndex: number): Delay
   return { samples, phaseHigh: high, phaseLow: low, stepRe: Math.cos(angle), stepIm: Math.sin(angle), lateIndex };
 }
 
-export const tablesOf = memoized((plan: Plan): Tables => {
-  const { carrier, band, ici } = plan.channel;
+/** Appends what every method reads. The caller takes the words once it has added its own. */
+export function packGrid(words: Words, plan: Plan, band: number, ici: boolean): Omit<Tables, "words"> {
+  const { carrier } = plan.channel;
   const { fftSize, subcarriers } = carrier;
-  const words = new Words();
   const packed = packLinks(words, plan);
   const prefixes = [...new Set(carrier.cyclicPrefix)].sort((a, b) => a - b);
   // With band `none` no tap counts as late.
@@ -56,7 +60,7 @@ export const tablesOf = memoized((plan: Plan): Tables => {
   const records = delays.map((delay, i) =>
     delayRecord(delay, fftSize, isLate(delay, prefixes[0]) ? lateDelays.push(i) - 1 : -1),
   );
-  const span = carrier.dc === "skipped" ? subcarriers + 1 : subcarriers;
+  const span = spanOf(carrier);
   const fftLength = convolutionLength(fftSize, span);
   const rings = droppedRings(plan.channel);
   const grid: GridRecord = {
@@ -77,7 +81,7 @@ export const tablesOf = memoized((plan: Plan): Tables => {
     ),
     fftLength,
     rowsByFft: Number(fftCost(fftLength) < directCost({ band, fftSize }, span)),
-    spectrumAt: words.addFloats(envelopeSpectrum(fftSize, span, band)),
+    spectrumAt: words.addFloats(band > 0 ? envelopeSpectrum(fftSize, span, band) : new Float32Array(2 * fftLength)),
     rings: rings.length,
     ringsAt: words.addRecords(rings, RING_WORDS, writeRing),
     ringPowersAt: words.addFloats(
@@ -87,5 +91,12 @@ export const tablesOf = memoized((plan: Plan): Tables => {
     ),
   };
   const links = { ...packed.record, delaysAt: words.addRecords(records, DELAY_WORDS, writeDelay) };
-  return { words: words.used().slice(), links, grid, packed, prefixes, lateTaps: countLate(prefixes[0]) };
+  return { links, grid, packed, prefixes, lateTaps: countLate(prefixes[0]) };
+}
+
+/** For the banded methods. */
+export const tablesOf = memoized((plan: Plan): Tables => {
+  const words = new Words();
+  const tables = packGrid(words, plan, plan.channel.band, plan.channel.ici);
+  return { ...tables, words: words.used().slice() };
 });

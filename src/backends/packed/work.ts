@@ -1,9 +1,11 @@
 import { SYMBOL_TIMING_WORDS, type UserRecord, type WorkRecord, writeSymbolTiming } from "../../generated/records.js";
+import type { GainSource } from "../../model/clusters/planner.js";
 import type { Plan } from "../../model/plan.js";
 import { prefixSamples, previousSymbolTurns, windowCentreSample } from "../../model/timing.js";
 import type { Batch, MethodName } from "../types.js";
+import { clusterTablesOf } from "./clusters/tables.js";
 import { addReadings } from "./fading.js";
-import { chooseMethod } from "./methods/index.js";
+import { type Choice, chooseMethod } from "./methods/index.js";
 import { loadOf } from "./methods/load.js";
 import { phaseRate, type Tables, tablesOf } from "./tables.js";
 import type { Words } from "./words.js";
@@ -14,6 +16,7 @@ export interface Work {
   readonly users: readonly UserRecord[];
   readonly record: WorkRecord;
   readonly method: MethodName;
+  readonly choice: Choice;
   /** Rough complex multiply-adds for one symbol, fading and noise included. */
   readonly cost: number;
 }
@@ -42,20 +45,27 @@ function userRecord(
   return { userChannel, start, width, offset, tail, low, high, reachLow, reachHigh };
 }
 
-type Arrangement = Pick<Batch, "plan" | "placement" | "tails" | "method">;
+type Arrangement = Pick<Batch, "plan" | "placement" | "tails" | "method"> & Partial<Pick<Batch, "supplied">>;
 
-const latest = new WeakMap<Plan, Pick<Batch, "placement" | "tails"> & { work: Work }>();
+const latest = new WeakMap<Plan, Pick<Batch, "placement" | "tails"> & { source: GainSource; work: Work }>();
+
+export function sourceOf(supplied: Batch["supplied"]): GainSource {
+  if (!supplied) return "generated";
+  return supplied.slopes ? "supplied with slopes" : "supplied";
+}
 
 /** Consecutive batches mostly have the same users, and then share one result. */
-export function workOf({ plan, placement, tails, method }: Arrangement): Work {
+export function workOf(batch: Arrangement): Work {
+  const { plan, placement, tails } = batch;
+  const source = sourceOf(batch.supplied);
   const known = latest.get(plan);
-  if (known?.placement === placement && known.tails === tails) return known.work;
-  const work = arrange({ plan, placement, tails, method });
-  latest.set(plan, { placement, tails, work });
+  if (known?.placement === placement && known.tails === tails && known.source === source) return known.work;
+  const work = arrange(batch, source);
+  latest.set(plan, { placement, tails, source, work });
   return work;
 }
 
-function arrange({ plan, placement, tails, method: preferred }: Arrangement): Work {
+function arrange({ plan, placement, tails, method: preferred }: Arrangement, source: GainSource): Work {
   const tables = tablesOf(plan);
   const { links, grid } = tables;
   const { starts, widths, packedColumns } = placement;
@@ -66,7 +76,8 @@ function arrange({ plan, placement, tails, method: preferred }: Arrangement): Wo
   for (const { userChannel, start, width, offset } of tails?.users ?? []) {
     users.push(userRecord(tables, userChannel, start, width, offset, 1));
   }
-  const { method, cost } = chooseMethod(loadOf(tables, users), preferred);
+  const choice = chooseMethod(plan, loadOf(tables, users), widths, source, preferred);
+  const { method, cost, design } = choice;
   const record = {
     users: users.length,
     packedColumns,
@@ -76,7 +87,17 @@ function arrange({ plan, placement, tails, method: preferred }: Arrangement): Wo
   };
   const fading = TAP_COST * links.userChannels * links.txAntennas * links.rxAntennas * links.tapStride;
   const noise = (NOISE_COST + RING_COST * grid.rings) * links.rxAntennas * record.rxColumns;
-  return { tables, users, record, method, cost: cost + fading + noise };
+  return {
+    // Packed only when they are run, as a prediction needs none.
+    get tables() {
+      return design ? clusterTablesOf(plan, design) : tables;
+    },
+    users,
+    record,
+    method,
+    choice,
+    cost: cost + fading + noise,
+  };
 }
 
 /** Appends one `SymbolTiming` for each symbol, then each symbol's clock readings. */
@@ -88,7 +109,9 @@ export function addTiming(words: Words, batch: Batch, tables: Tables): { timings
     const symbol = batch.firstSymbol + row;
     const prefix = prefixSamples(carrier, symbol);
     const rate = phaseRate(prefix, carrier.fftSize);
-    const theta = 2 * Math.PI * previousSymbolTurns(carrier, symbol);
+    // The cluster method counts whole bins, which leaves w^(-v / 2) on the symbol before.
+    const halfBinTurns = tables.clusters?.halfBin ? prefix / (2 * carrier.fftSize) : 0;
+    const theta = 2 * Math.PI * (previousSymbolTurns(carrier, symbol) + halfBinTurns);
     writeSymbolTiming(words, timingsAt + row * SYMBOL_TIMING_WORDS, {
       counterLow: symbol >>> 0,
       counterHigh: Math.floor(symbol / 2 ** 32) << 23,
@@ -102,4 +125,14 @@ export function addTiming(words: Words, batch: Batch, tables: Tables): { timings
     addReadings(words, tables.packed.clocks, windowCentreSample(carrier, symbol));
   }
   return { timingsAt, readingsAt };
+}
+
+/** Appends the clocks' readings at each of the cluster method's nodes, as [symbol, node, clock]. */
+export function addNodeReadings(words: Words, batch: Batch, { packed, nodesSamples = [] }: Tables): number {
+  const readingsAt = words.length;
+  for (let row = 0; row < batch.symbols; row++) {
+    const centre = windowCentreSample(batch.plan.channel.carrier, batch.firstSymbol + row);
+    for (const offset of nodesSamples) addReadings(words, packed.clocks, centre, offset);
+  }
+  return readingsAt;
 }

@@ -1,15 +1,16 @@
 import { USER_WORDS, writeUser } from "../../generated/records.js";
 import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
 import type { Words } from "../packed/words.js";
-import { addTiming, type Work } from "../packed/work.js";
+import { addNodeReadings, addTiming, type Work } from "../packed/work.js";
 import type { Batch } from "../types.js";
-import type { GridJob } from "./runner.js";
+import type { GridJob } from "./types.js";
 
 /** The job reads and fills the batch's own arrays, gains apart. It is good until `words` is used again. */
 export function makeJob(batch: Batch, { tables, users, record, method }: Work, words: Words): GridJob {
   words.length = 0;
   words.addRecords(users, USER_WORDS, writeUser);
   const { timingsAt, readingsAt } = addTiming(words, batch, tables);
+  const nodeReadingsAt = addNodeReadings(words, batch, tables);
   const { symbols, tx, previous, tails, rx, csi, wanted } = batch;
   const gainFloats = sortedGainFloats(tables);
   const supplied = batch.supplied && sortGains(batch, batch.supplied);
@@ -22,6 +23,7 @@ export function makeJob(batch: Batch, { tables, users, record, method }: Work, w
     words: words.used(),
     timingsAt,
     readingsAt,
+    nodeReadingsAt,
     gainFloats,
     inputs: { tx, previous, tails: tails?.values, gains: supplied?.values, slopes: supplied?.slopes },
     outputs: { rx, csi, gains: gainsFor(wanted), slopes: gainsFor(wanted?.slopes) },

@@ -1,8 +1,9 @@
 import { type LinksRecord, type WordView, writeLinks } from "../../generated/records.js";
-import type { MethodName } from "../types.js";
+import type { BandedMethod, MethodName } from "../types.js";
 
-/** A method reserves its memory once for a plan, then writes one symbol's output at each call. */
-type MethodExports = Record<`${MethodName}Open`, () => void> & Record<`${MethodName}Symbol`, (output: number) => void>;
+/** A method reserves its memory once for a plan, and a banded one then writes one symbol's output at each call. */
+type MethodExports = Record<`${MethodName}Open`, () => void> &
+  Record<`${BandedMethod}Symbol`, (output: number) => void>;
 
 /** The exports of `assembly/index.ts`. Addresses are in bytes. */
 export interface Exports extends MethodExports {
@@ -26,6 +27,11 @@ export interface Exports extends MethodExports {
     tails: number,
   ): void;
   writeCsi(target: number): void;
+  clustersAddress(): number;
+  lanesAddress(): number;
+  beginLanes(): void;
+  receiveLanes(output: number, columns: number, firstUser: number): number;
+  transmitLanes(output: number): void;
   lineAddress(): number;
   filterBlock(readings: number, input: number, output: number): void;
 }

@@ -1,6 +1,6 @@
 import script from "../../generated/worker.js";
 import { startThread, type Thread } from "../../platform/thread.js";
-import type { Job, JobTables } from "./runner.js";
+import type { Job, JobTables } from "./types.js";
 import type { Order, Reply } from "./worker.js";
 
 type Arrays = Record<string, Float32Array | undefined>;
@@ -52,7 +52,9 @@ export class RemoteRunner {
     const words = new Int32Array(buffer, end, job.words.length);
     words.set(job.words);
     const changed =
-      tables === this.tables ? undefined : { words: tables.words, links: tables.links, grid: tables.grid };
+      tables === this.tables
+        ? undefined
+        : { words: tables.words, links: tables.links, grid: tables.grid, clusters: tables.clusters };
     this.tables = tables;
 
     const returned = await this.send({ tables: changed, job: { ...job, words, inputs, outputs } as Job, buffer }, [

@@ -2,7 +2,8 @@ import { nextTask } from "../../platform/tasks.js";
 import { Kernels } from "./kernels.js";
 import { kernelModule } from "./module.js";
 import { RemoteRunner } from "./remote.js";
-import { type Job, JobRunner, type JobTables } from "./runner.js";
+import { JobRunner } from "./runner.js";
+import type { Job, JobTables } from "./types.js";
 
 /** One job in hand and two behind it, so a worker stays busy while the calling thread does one of its own. */
 const JOBS_PER_WORKER = 3;

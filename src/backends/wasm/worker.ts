@@ -1,7 +1,8 @@
 // What a worker thread runs. The build bundles it into a string, so that no bundler has to find a worker file.
 
 import { Kernels } from "./kernels.js";
-import { type Job, JobRunner, type JobTables } from "./runner.js";
+import { JobRunner } from "./runner.js";
+import type { Job, JobTables } from "./types.js";
 
 /** All of a job's arrays lie in `buffer`, which moves to the worker and back. Tables come only when they change. */
 export type Order = { module: WebAssembly.Module } | { tables?: JobTables; job: Job; buffer: ArrayBuffer };

@@ -11,6 +11,7 @@ import { memoized } from "../../platform/memoize.js";
 import { sortedGainFloats } from "../packed/gains.js";
 import { Words } from "../packed/words.js";
 import type { Work } from "../packed/work.js";
+import type { BandedMethod } from "../types.js";
 import { METHODS } from "./methods/index.js";
 import { COMPLEX_BYTES, QUAD_BYTES, quadsBetween, type WorkingBytes } from "./submission.js";
 
@@ -39,7 +40,7 @@ export const arrangementOf = memoized(({ tables, users, record, method: name }: 
   const spanQuads = Math.ceil(grid.span / 4);
   const fftQuads = grid.fftLength / 4;
   const convolving = grid.band > 0 && (grid.lateDelays > 0 || grid.ici === 1);
-  const method = METHODS[name];
+  const method = METHODS[name as BandedMethod];
   // In the uplink only late taps need a window, as Doppler leakage is convolved once for all users.
   const hasWindows = convolving && (!links.uplink || grid.lateDelays > 0);
   let windowQuads = 0;

@@ -1,6 +1,7 @@
 import type { FrameRecord } from "../../generated/records.js";
 import type { Tables } from "../packed/tables.js";
 import type { Work } from "../packed/work.js";
+import type { BandedMethod } from "../types.js";
 import { arrangementOf } from "./arrangement.js";
 import { METHODS } from "./methods/index.js";
 import type { Stage } from "./methods/types.js";
@@ -20,7 +21,7 @@ function convolveRows({ work, frame }: Stage, antennas: number): Dispatch[] {
 
 function downlinkStages(stage: Stage): Dispatch[] {
   const { work, frame, senders } = stage;
-  const { before, after } = METHODS[work.method].downlink(stage);
+  const { before, after } = METHODS[work.method as BandedMethod].downlink(stage);
   return [
     threadsOf("grid.formDeltas", senders * frame.rowQuads),
     sumTreeLevels(stage),
@@ -34,7 +35,7 @@ function downlinkStages(stage: Stage): Dispatch[] {
 
 function uplinkStages(stage: Stage): Dispatch[] {
   const { work, frame, receivers } = stage;
-  const { before, after } = METHODS[work.method].uplink(stage);
+  const { before, after } = METHODS[work.method as BandedMethod].uplink(stage);
   return [
     ...before,
     threadsOf("grid.gather", receivers * frame.rowQuads),

@@ -22,7 +22,8 @@ function designMix(length: number, highestBin: number, fftSize: number): Fractio
     return { cycles, weight: 1, scale: 1 };
   });
   const weightsAt = shiftWeights(length, frequencies);
-  const weights = (delaySamples: number): number[] => weightsAt(length / 2 - 1 + (delaySamples - Math.floor(delaySamples)));
+  const weights = (delaySamples: number): number[] =>
+    weightsAt(length / 2 - 1 + (delaySamples - Math.floor(delaySamples)));
   const half = weights(0.5);
   const errorAt = (k: number): number =>
     half.reduce((sum, h, j) => sum + h * Math.cos((2 * Math.PI * k * (j - (length - 1) / 2)) / fftSize), -1);

@@ -6,6 +6,9 @@ export interface Load {
   readonly tables: Tables;
   /** Whether anything is convolved with E. */
   readonly convolving: boolean;
+  /** Pairs of antennas over all users, and those times columns. */
+  readonly links: number;
+  readonly linkColumns: number;
   /** Over all links: columns × taps, and columns × late taps. */
   readonly tapColumns: number;
   readonly lateColumns: number;
@@ -26,12 +29,13 @@ export function loadOf(tables: Tables, users: readonly UserRecord[]): Load {
   const userAntennas = uplink ? txAntennas : rxAntennas;
   // In the uplink, Doppler leakage is convolved once for all users.
   const ownIci = uplink ? 0 : grid.ici;
-  let [tapColumns, lateColumns, marginSums, convolutions, convolvedPositions] = [0, 0, 0, 0, 0];
+  let [columns, tapColumns, lateColumns, marginSums, convolutions, convolvedPositions] = [0, 0, 0, 0, 0, 0];
   for (const { userChannel, width, reachLow, reachHigh, tail } of users) {
     // Tails cost too little to count.
     if (tail) continue;
     const { index, taps } = packed.userChannels[userChannel].delaySet;
     const leakingTaps = lateTaps[index] + ownIci * taps;
+    columns += width;
     tapColumns += pairs * width * taps;
     lateColumns += pairs * width * lateTaps[index];
     if (leakingTaps === 0) continue;
@@ -42,6 +46,8 @@ export function loadOf(tables: Tables, users: readonly UserRecord[]): Load {
   return {
     tables,
     convolving: grid.band > 0 && grid.lateDelays + ownIci > 0,
+    links: pairs * users.length,
+    linkColumns: pairs * columns,
     tapColumns,
     lateColumns,
     perUserSums: tapColumns + lateColumns + marginSums,

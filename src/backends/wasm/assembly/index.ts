@@ -16,11 +16,19 @@ export { gridAddress } from "./grid/rows";
 export { beginSymbol, workAddress } from "./grid/symbol";
 export { mark, release, reserve } from "./heap";
 export { bandOpen, bandSymbol } from "./methods/band";
+export {
+  beginLanes,
+  clustersAddress,
+  clustersOpen,
+  lanesAddress,
+  receiveLanes,
+  transmitLanes,
+} from "./methods/clusters";
 export { fftOpen, fftSymbol } from "./methods/fft";
 export { tapsOpen, tapsSymbol } from "./methods/taps";
 export { linksAddress } from "./tables";
 
-/** Call once the tables are copied in. */
+/** Call once the tables are copied in, before a banded method or the CSI. */
 export function openGrid(): void {
   shapeRows();
   openSymbols();

@@ -15,14 +15,25 @@ export function times(a: v128, b: v128): v128 {
   return f32x4.mul(a, b);
 }
 
+/** a b + c, in one step where the engine has relaxed SIMD. */
+// @inline
+export function addProduct(c: v128, a: v128, b: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_madd(a, b, c) : plus(c, times(a, b));
+}
+
+// @inline
+export function lessProduct(c: v128, a: v128, b: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_nmadd(a, b, c) : minus(c, times(a, b));
+}
+
 // @inline
 export function productRe(aRe: v128, aIm: v128, bRe: v128, bIm: v128): v128 {
-  return minus(times(aRe, bRe), times(aIm, bIm));
+  return lessProduct(times(aRe, bRe), aIm, bIm);
 }
 
 // @inline
 export function productIm(aRe: v128, aIm: v128, bRe: v128, bIm: v128): v128 {
-  return plus(times(aRe, bIm), times(aIm, bRe));
+  return addProduct(times(aRe, bIm), aIm, bRe);
 }
 
 // @inline

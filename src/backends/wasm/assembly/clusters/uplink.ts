@@ -1,0 +1,319 @@
+// The downlink's transpose. Users add g ∘ s, and g ∘ delta w^(-i v) for echo rows, into rows that all share, and add
+// gain × delta into shared coarse points for their edges. Then, with Y a row's waveform,
+//   r = FFT(sum_rows P_q(t) [periodic, or t < anchor - v] Y(t - anchor) + the banks' samples).
+import {
+  Bank,
+  ClusterSet,
+  Edge,
+  Row,
+  RowSum,
+  SymbolTiming,
+  User,
+  UserChannel,
+} from "../../../../generated/assembly/records";
+import { grid } from "../grid/rows";
+import { work } from "../grid/symbol";
+import { reserve } from "../heap";
+import { addProduct, minus, productIm, productRe, times } from "../simd";
+import { entry, links, table } from "../tables";
+import { bankBytes, baseLanes, greatestLane, leastLane, sumOverPoints } from "./banks";
+import { binAt } from "./fft";
+import {
+  add,
+  at,
+  clusters,
+  gather,
+  im,
+  lanes,
+  prefixLanes,
+  prefixOf,
+  re,
+  readColumns,
+  rootAt,
+  set,
+  sumIm,
+  sumRe,
+  timingLanes,
+  userOf,
+  wrapped,
+  writeColumns,
+  zero,
+} from "./lanes";
+import { addLaneNoise } from "./noise";
+import { loadLink, loadUser, mixEdges } from "./planes";
+import { addRow, own, pointsFor } from "./rows";
+import { delayRow, toSpectrum, toWaveform } from "./spectra";
+
+// @unmanaged
+class UplinkRows {
+  /** s, delta and delta w^(-i v), of the transmit antenna in hand, from the user's first position on. */
+  s: usize;
+  delta: usize;
+  echo: usize;
+  /** delta, moved onto the user's coarse points. */
+  coarseDelta: usize;
+  /** w^(i v), by position. */
+  prefixPhasors: usize;
+  /** [rx, row, position]. These, the edges and the banks are zero between uses. */
+  sums: usize;
+  /** [rx, coarse point, edge], for the users of `edgeSet` since it last changed. */
+  edges: usize;
+  edgeSet: i32;
+  /** The coarse points that those users touched. */
+  firstPoint: i32;
+  endPoint: i32;
+  /** [rx, coarse point, entry] */
+  banks: usize;
+  /** The FFT's, and then a bank's samples. */
+  points: usize;
+  /** The waveform and the result, of the receive antenna in hand. */
+  y: usize;
+  r: usize;
+}
+const rows = changetype<UplinkRows>(memory.data(offsetof<UplinkRows>()));
+
+export function openLaneUplink(): void {
+  const antennas = links.rxAntennas;
+  rows.s = reserve(grid.span << 5);
+  rows.delta = reserve(grid.span << 5);
+  rows.echo = reserve(grid.span << 5);
+  rows.coarseDelta = reserve(clusters.coarsePoints << 5);
+  rows.prefixPhasors = reserve(grid.span << 5);
+  rows.sums = reserve((antennas * clusters.rows * grid.span) << 5);
+  rows.edges = reserve((antennas * clusters.coarsePoints * clusters.maxEdges) << 5);
+  rows.edgeSet = -1;
+  rows.banks = reserve(antennas * bankBytes());
+  rows.points = reserve(max(grid.fftSize, clusters.bankEntries) << 5);
+  rows.y = reserve(grid.fftSize << 5);
+  rows.r = reserve(grid.span << 5);
+}
+
+function formPrefixPhasors(): void {
+  const size = grid.fftSize;
+  const roots = rootAt(0);
+  const steps = i32x4(wrapped(prefixOf(0)), wrapped(prefixOf(1)), wrapped(prefixOf(2)), wrapped(prefixOf(3)));
+  const bin = clusters.firstBin;
+  let turns = i32x4(
+    wrapped(bin * wrapped(prefixOf(0))),
+    wrapped(bin * wrapped(prefixOf(1))),
+    wrapped(bin * wrapped(prefixOf(2))),
+    wrapped(bin * wrapped(prefixOf(3))),
+  );
+  for (let value = rows.prefixPhasors, end = at(value, grid.span); value < end; value += 32) {
+    const addresses = i32x4.add(i32x4.shl(turns, 3), i32x4.splat(roots as i32));
+    gather(
+      value,
+      i32x4.extract_lane(addresses, 0),
+      i32x4.extract_lane(addresses, 1),
+      i32x4.extract_lane(addresses, 2),
+      i32x4.extract_lane(addresses, 3),
+    );
+    turns = i32x4.add(turns, steps);
+    turns = i32x4.min_u(turns, i32x4.sub(turns, i32x4.splat(size)));
+  }
+}
+
+/** Takes one of a user's antennas in hand. A tail has only p, and only in the job's first lane. */
+function loadSender(user: User, tx: i32): void {
+  const positions = user.high - user.low;
+  const symbolBytes = ((links.txAntennas * work.packedColumns) as usize) << 3;
+  const input = lanes.input + ((tx * work.packedColumns + user.offset) << 3);
+  if (user.tail) zero(rows.s, positions);
+  else readColumns(rows.s, input + symbolBytes, symbolBytes, user.start, user.width);
+  if (clusters.echoEnd === clusters.echoFirst) return;
+  if (user.tail)
+    readColumns(rows.delta, lanes.tails + ((tx * work.tailColumns + user.offset) << 3), 0, user.start, user.width);
+  else readColumns(rows.delta, input, symbolBytes, user.start, user.width);
+  const present = user.tail ? i32x4(-1, 0, 0, 0) : i32x4.splat(-1);
+  const thetaRe = v128.and(timingLanes(offsetof<SymbolTiming>("thetaRe")), present);
+  const thetaIm = v128.and(timingLanes(offsetof<SymbolTiming>("thetaIm")), present);
+  for (let i = 0; i < positions; i++) {
+    const delta = at(rows.delta, i);
+    const s = at(rows.s, i);
+    const phasor = at(rows.prefixPhasors, user.low + i);
+    const real = minus(
+      productRe(re(delta), im(delta), thetaRe, thetaIm),
+      productRe(re(s), im(s), re(phasor), im(phasor)),
+    );
+    const imaginary = minus(
+      productIm(re(delta), im(delta), thetaRe, thetaIm),
+      productIm(re(s), im(s), re(phasor), im(phasor)),
+    );
+    set(delta, real, imaginary);
+    // Swapping the parts, going in and coming out, multiplies by the conjugate.
+    set(
+      at(rows.echo, i),
+      productIm(imaginary, real, re(phasor), im(phasor)),
+      productRe(imaginary, real, re(phasor), im(phasor)),
+    );
+  }
+}
+
+/** The transpose of interpolating. */
+function moveToPoints(user: User, points: i32): void {
+  const shift = clusters.edgeShift;
+  const each = clusters.edgePoints;
+  zero(rows.coarseDelta, points);
+  for (let position = user.low, delta = rows.delta; position < user.high; position++, delta += 32) {
+    let weight = table(clusters.edgeWeightsAt + (position & ((1 << shift) - 1)) * each);
+    let point = at(rows.coarseDelta, (position >> shift) - (user.low >> shift));
+    for (const end = at(point, each); point < end; point += 32, weight += 4)
+      set(
+        point,
+        addProduct(re(point), re(delta), v128.load32_splat(weight)),
+        addProduct(im(point), im(delta), v128.load32_splat(weight)),
+      );
+  }
+}
+
+/** Shares each summed edge among the whole edges that it is mixed from. */
+function flushEdges(): void {
+  if (rows.edgeSet < 0) return;
+  const edges = entry<ClusterSet>(clusters.setsAt, rows.edgeSet);
+  for (let rx = 0; rx < links.rxAntennas; rx++) {
+    for (let point = rows.firstPoint; point < rows.endPoint; point++) {
+      const sums = at(rows.edges, (rx * clusters.coarsePoints + point) * clusters.maxEdges);
+      const entries = at(rows.banks + rx * bankBytes(), point * clusters.bankEntries);
+      for (let index = 0; index < edges.edges; index++) {
+        const edge = entry<Edge>(edges.edgesAt, index);
+        const real = re(at(sums, index));
+        const imaginary = im(at(sums, index));
+        let weight = table(edge.weightsAt);
+        for (let whole = at(entries, edge.entry), end = at(whole, edge.entries); whole < end; whole += 32, weight += 4)
+          set(
+            whole,
+            addProduct(re(whole), real, v128.load32_splat(weight)),
+            addProduct(im(whole), imaginary, v128.load32_splat(weight)),
+          );
+      }
+      zero(sums, edges.edges);
+    }
+  }
+  rows.edgeSet = -1;
+}
+
+function addEdges(rx: i32, edges: ClusterSet, first: i32, points: i32): void {
+  const gains = own.gains;
+  const endGain = at(gains, edges.edges);
+  mixEdges(gains, edges);
+  for (let point = 0; point < points; point++) {
+    const real = re(at(rows.coarseDelta, point));
+    const imaginary = im(at(rows.coarseDelta, point));
+    let sum = at(rows.edges, (rx * clusters.coarsePoints + first + point) * clusters.maxEdges);
+    for (let gain = gains; gain < endGain; gain += 32, sum += 32)
+      set(
+        sum,
+        sumRe(re(sum), re(gain), im(gain), real, imaginary),
+        sumIm(im(sum), re(gain), im(gain), real, imaginary),
+      );
+  }
+}
+
+function transmit(user: User): void {
+  const channel = entry<UserChannel>(links.userChannelsAt, user.userChannel);
+  const sums = entry<ClusterSet>(clusters.setsAt, channel.delaySet);
+  const first = user.low >> clusters.edgeShift;
+  const points = pointsFor(user.low, user.high, clusters.edgeShift, clusters.edgePoints);
+  if (sums.edges) {
+    if (rows.edgeSet !== channel.delaySet) flushEdges();
+    rows.firstPoint = rows.edgeSet < 0 ? first : min(rows.firstPoint, first);
+    rows.endPoint = rows.edgeSet < 0 ? first + points : max(rows.endPoint, first + points);
+    rows.edgeSet = channel.delaySet;
+  }
+  loadUser(user.userChannel);
+  for (let tx = 0; tx < links.txAntennas; tx++) {
+    loadSender(user, tx);
+    if (sums.edges) moveToPoints(user, points);
+    for (let rx = 0; rx < links.rxAntennas; rx++) {
+      loadLink(user.userChannel, channel, rx * links.txAntennas + tx);
+      for (let index = 0; index < clusters.rows; index++) {
+        const row = entry<Row>(clusters.rowsAt, index);
+        const sum = entry<RowSum>(sums.sumsAt, index);
+        const target = at(rows.sums, (rx * clusters.rows + index) * grid.span + user.low);
+        if (sum.taps) addRow(target, row.echo ? rows.echo : rows.s, user.low, user.high, row, sum);
+      }
+      if (sums.edges) addEdges(rx, sums, first, points);
+    }
+  }
+}
+
+function addWaveform(sum: usize, row: Row): void {
+  const size = grid.fftSize;
+  const points = rows.points;
+  const basis = table(row.basisAt);
+  const ends = row.echo ? i32x4.sub(i32x4.splat(row.anchor), prefixLanes()) : i32x4.splat(size);
+  const whole = leastLane(ends);
+  toWaveform(points, sum);
+  for (let t = 0, end = greatestLane(ends), from = wrapped(-row.anchor), y = rows.y; t < end; t++, y += 32) {
+    let weight = v128.load32_splat(basis + (t << 2));
+    if (t >= whole) weight = v128.and(weight, i32x4.lt_s(i32x4.splat(t), ends));
+    const swapped = binAt(points, from);
+    set(y, addProduct(re(y), im(swapped), weight), addProduct(im(y), re(swapped), weight));
+    if (++from === size) from = 0;
+  }
+}
+
+/** Adds `count` of a bank's samples to y. The first is `since` samples after the prefix starts, and the rest go up or down. */
+function addSamples(bank: Bank, entries: usize, since: i32, count: i32, up: bool): void {
+  const samples = rows.points;
+  const base = baseLanes(bank);
+  zero(samples, count);
+  sumOverPoints(samples, at(entries, bank.entry + since + i32(!up) - bank.first), count, up);
+  for (let i = 0; i < count; i++, since += up ? 1 : -1) {
+    const present = up ? i32x4.lt_s(i32x4.splat(since), base) : i32x4.ge_s(i32x4.splat(since), base);
+    for (let lane = 0, bits = i32x4.bitmask(present); lane < 4; lane++) {
+      if (!(bits & (1 << lane))) continue;
+      const t = since - prefixOf(lane);
+      const weight: f32 = (bank.ramp ? ((t - bank.rampOrigin) as f32) : 1) * (up ? -1 : 1);
+      const y = at(rows.y, wrapped(t)) + (lane << 2);
+      store<f32>(y, load<f32>(y) + weight * load<f32>(at(samples, i) + (lane << 2)));
+      store<f32>(y, load<f32>(y, 16) + weight * load<f32>(at(samples, i) + (lane << 2), 16), 16);
+    }
+  }
+}
+
+function receiveInTime(rx: i32): void {
+  const entries = rows.banks + rx * bankBytes();
+  zero(rows.y, grid.fftSize);
+  for (let index = 0; index < clusters.rows; index++) {
+    const row = entry<Row>(clusters.rowsAt, index);
+    if (!row.direct) addWaveform(at(rows.sums, (rx * clusters.rows + index) * grid.span), row);
+  }
+  for (let index = 0; index < clusters.banks; index++) {
+    const bank = entry<Bank>(clusters.banksAt, index);
+    addSamples(bank, entries, bank.last - 1, bank.last - leastLane(baseLanes(bank)), false);
+    addSamples(bank, entries, bank.first, greatestLane(baseLanes(bank)) - bank.first, true);
+  }
+  memory.fill(entries, 0, bankBytes());
+  toSpectrum(rows.r, rows.y);
+}
+
+/** Writes [lane, rx, column]. */
+export function transmitLanes(output: usize): void {
+  if (clusters.echoEnd > clusters.echoFirst) formPrefixPhasors();
+  for (let index = 0; index < work.users && (lanes.first || !userOf(index).tail); index++) transmit(userOf(index));
+  flushEdges();
+  const r = rows.r;
+  const span = grid.span;
+  for (let rx = 0; rx < links.rxAntennas; rx++) {
+    const sums = at(rows.sums, rx * clusters.rows * span);
+    if (clusters.inTime) receiveInTime(rx);
+    else zero(r, span);
+    const scale = f32x4.splat(1 / (grid.fftSize as f32));
+    for (let value = r; value < at(r, span); value += 32) set(value, times(re(value), scale), times(im(value), scale));
+    for (let index = 0; index < clusters.rows; index++) {
+      const row = entry<Row>(clusters.rowsAt, index);
+      if (!row.direct) continue;
+      const sum = at(sums, index * span);
+      delayRow(sum, sum, row.anchor);
+      for (let position = 0; position < span; position++)
+        add(at(r, position), re(at(sum, position)), im(at(sum, position)));
+    }
+    memory.fill(sums, 0, (clusters.rows * span) << 5);
+    // With one column, a skipped DC lies before it.
+    const columns = at(r, i32(grid.gap === 0));
+    if (links.noiseDeviation > 0)
+      addLaneNoise(columns, 0, grid.columns, links.noiseKey0, links.noiseKey1, rx, links.noiseDeviation);
+    writeColumns(output + ((rx * grid.columns) << 3), (links.rxAntennas * grid.columns) << 3, columns, 0, grid.columns);
+  }
+}
