@@ -1,39 +1,32 @@
 import type { Scenario } from "../scenario/types.js";
-import { openGrid } from "./grid.js";
-import type { Implementation, Runner } from "./types.js";
-import { randomGrid, shapeOf } from "./workloads.js";
+import { computeTruth, type Truth } from "./truth.js";
+import type { Implementation } from "./types.js";
+import { ungrouped, withAccuracy } from "./workloads.js";
 
-/** Users times symbols in a comparison. */
-const USER_SYMBOLS = 800;
+/** Truths by channel. One is slow to compute, and serves every band, accuracy and backend. */
+export type Truths = Map<string, Truth>;
 
-async function receiveOnce(opening: Promise<Runner>, tx: Float32Array): Promise<Float32Array | undefined> {
-  const runner = await opening;
+/** An implementation's signal-to-error ratio against the exact channel, on the same fading and without noise. */
+export async function measureSerDb(
+  { open, reallocates = false }: Implementation,
+  scenario: Scenario,
+  truths: Truths = new Map(),
+): Promise<number | undefined> {
+  const quiet = { ...ungrouped(scenario), snrDb: undefined };
+  const runner = await open(quiet);
   try {
-    return await runner.receive?.(tx);
+    if (!runner.receive) return undefined;
+    const key = JSON.stringify([withAccuracy(quiet, 100), reallocates]);
+    const truth = truths.get(key) ?? (await computeTruth(quiet, reallocates));
+    truths.set(key, truth);
+    const rx = truth.sample(await runner.receive(truth.tx));
+    let [signal, error] = [0, 0];
+    for (const [i, exact] of truth.values.entries()) {
+      signal += exact ** 2;
+      error += (rx[i] - exact) ** 2;
+    }
+    return 10 * Math.log10(signal / error);
   } finally {
     runner.close();
   }
-}
-
-/** An implementation's signal-to-error ratio against the most exact grid model, on the same fading and without noise. */
-export async function measureSerDb(
-  { open, reallocates }: Implementation,
-  scenario: Scenario,
-): Promise<number | undefined> {
-  const quiet = { ...scenario, snrDb: undefined };
-  const { users, txFloats, rxFloats, slotSymbols } = shapeOf(scenario);
-  const least = reallocates ? slotSymbols + 2 : 4;
-  const symbols = Math.min(280, Math.max(least, Math.ceil(USER_SYMBOLS / users)));
-  const tx = randomGrid(symbols * txFloats);
-  const rx = await receiveOnce(open(quiet), tx);
-  const best = openGrid({ ...quiet, band: "full", ici: true }, { backend: "wasm" }, { reallocate: reallocates });
-  const exact = await receiveOnce(best, tx);
-  if (!rx || !exact) return undefined;
-  let [signal, error] = [0, 0];
-  // The first symbol follows silence, and the last has none after it for a fractional delay to look ahead to.
-  for (let i = rxFloats; i < (symbols - 1) * rxFloats; i++) {
-    signal += exact[i] ** 2;
-    error += (rx[i] - exact[i]) ** 2;
-  }
-  return 10 * Math.log10(signal / error);
 }

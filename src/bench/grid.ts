@@ -11,15 +11,16 @@ export interface ItemOptions {
   reallocate?: boolean;
 }
 
-/** The emulator through its public `stream`. */
+/** The emulator through its public `stream`. `create` may be another build's. */
 export async function openGrid(
   scenario: Scenario,
   options: EmulatorOptions,
   itemOptions: ItemOptions = {},
+  create: typeof createEmulator = createEmulator,
 ): Promise<Runner> {
   const { txFloats, rxFloats, slotSymbols } = shapeOf(scenario);
   const schedule = itemOptions.reallocate ? reallocations(scenario) : [undefined];
-  const emulator = await createEmulator(scenario, options);
+  const emulator = await create(scenario, options);
   let tx: Float32Array = new Float32Array();
   let spare: Float32Array[] = [];
   let sent = 0;

@@ -1,18 +1,27 @@
 import { openDelayLine } from "./delay-line.js";
 import { type ItemOptions, openGrid } from "./grid.js";
-import { type BackendChoice, type Implementation, WORKLOADS, type WorkloadName } from "./types.js";
+import {
+  type BackendChoice,
+  FIXED_WORKLOADS,
+  type Implementation,
+  THREADED_WORKLOADS,
+  WORKLOADS,
+  type WorkloadName,
+} from "./types.js";
+import { ACCURACY_DB } from "./workloads.js";
 
 function grid(
   { backend, device }: BackendChoice,
   variant: string,
   workloads: readonly WorkloadName[],
-  { threads, ...itemOptions }: ItemOptions & { threads?: number } = {},
+  { threads, accuracyDb, ...itemOptions }: ItemOptions & { threads?: number; accuracyDb?: number } = {},
 ): Implementation {
   return {
     backend,
-    label: variant ? `${backend}, ${variant}` : backend,
+    label: [backend, accuracyDb && `${accuracyDb} dB`, variant].filter(Boolean).join(", "),
     domain: "grid",
     workloads,
+    accuracyDb,
     reallocates: itemOptions.reallocate,
     open: (scenario) => openGrid(scenario, { backend, device, threads }, itemOptions),
   };
@@ -24,7 +33,7 @@ function delayLine(choice: BackendChoice): Implementation {
     backend: name,
     label: name,
     domain: "time",
-    workloads: ["cell", "wide", "crowd", "users"],
+    workloads: [...FIXED_WORKLOADS, "users"],
     open: (scenario) => openDelayLine(scenario, choice),
   };
 }
@@ -34,14 +43,19 @@ export function ownImplementations(threads: number, device?: GPUDevice): Impleme
   const wasm: BackendChoice = { backend: "wasm" };
   const webgpu: BackendChoice = { backend: "webgpu", device };
   const threaded = [...new Set([2, threads])].filter((count) => count > 1);
+  const accuracyDb = ACCURACY_DB;
   return [
     grid(wasm, "", WORKLOADS),
     grid(wasm, "with out", ["wide"], { reuse: true }),
     grid(wasm, "reallocating", ["slots"], { reallocate: true }),
-    ...threaded.map((count) => grid(wasm, `${count} threads`, ["cell", "wide", "crowd"], { threads: count })),
+    ...threaded.map((count) => grid(wasm, `${count} threads`, THREADED_WORKLOADS, { threads: count })),
     grid(webgpu, "", WORKLOADS),
     grid(webgpu, "reallocating", ["slots"], { reallocate: true }),
     delayLine(webgpu),
     delayLine(wasm),
+    grid(webgpu, "", FIXED_WORKLOADS, { accuracyDb }),
+    grid(wasm, "with out", ["wide"], { accuracyDb, reuse: true }),
+    grid(wasm, "", [...FIXED_WORKLOADS, "users"], { accuracyDb }),
+    ...threaded.map((count) => grid(wasm, `${count} threads`, THREADED_WORKLOADS, { accuracyDb, threads: count })),
   ];
 }

@@ -1,6 +1,6 @@
 import { linePlot, type Series } from "../plot/svg.js";
 import { formatCount, formatTable } from "../plot/text.js";
-import type { BenchmarkReport, BenchmarkRow, MemoryRun, Target } from "./types.js";
+import { type BenchmarkReport, type BenchmarkRow, FIXED_WORKLOADS, type MemoryRun, type Target } from "./types.js";
 
 export interface Report extends BenchmarkReport {
   machine: string;
@@ -25,19 +25,26 @@ const COLUMNS: Record<string, (row: BenchmarkRow) => string> = {
   "p50 ms": (row) => figure(row.slotLatencyMs?.p50),
   "p99 ms": (row) => figure(row.slotLatencyMs?.p99),
   slots: (row) => String(row.slotLatencyMs?.slots ?? "-"),
-  "SER dB": (row) => row.serDb?.toFixed(1) ?? "-",
+  "accuracy dB": (row) => row.serDb?.toFixed(1) ?? "-",
 };
 
 const KEY: Record<string, string> = {
   "symbols/s": "symbols/s: the median of five rounds.",
   "live users": "live users: the most that ran at real time.",
   "p50 ms": "p50, p99: one slot's latency, over so many slots.",
-  "SER dB": "SER: against band full with ici, without noise.",
+  "accuracy dB": "accuracy: the measured signal-to-error ratio against the exact channel, without noise.",
 };
 
-function targetCells({ measure, value, range, atLeast, atMost, met }: Target): string[] {
+function targetCells({ measure, value, range, atLeast, atMost, aim, met }: Target): string[] {
   const bound = atLeast === undefined ? `<= ${atMost}` : `>= ${atLeast}`;
-  return [measure, figure(value), range?.map(figure).join(" to ") ?? "-", bound, met ? "met" : "MISSED"];
+  return [
+    measure,
+    figure(value),
+    range?.map(figure).join(" to ") ?? "-",
+    bound,
+    String(aim ?? "-"),
+    met ? "met" : "MISSED",
+  ];
 }
 
 function stageCells({ workload, label, users, band, stageMicroseconds }: BenchmarkRow): string[][] {
@@ -74,7 +81,7 @@ export function formatReport(report: Report): string {
       [0, 1, 4],
     ),
     table(["users", "symbols, file to file", "peak MB"], peaks, []),
-    table(["measure", "value", "rounds", "target", ""], targets.map(targetCells), [0, 4]),
+    table(["measure", "value", "rounds", "target", "aim", ""], targets.map(targetCells), [0, 5]),
     notes.join("\n"),
   ];
   return `${parts.filter(Boolean).join("\n\n")}\n`;
@@ -125,7 +132,7 @@ export function plotReport(report: Report): Record<string, string> {
   };
 
   const plots: Record<string, string> = {};
-  const [fixed, users, bands] = [rowsOf("cell", "wide", "crowd"), rowsOf("users"), rowsOf("band")];
+  const [fixed, users, bands] = [rowsOf(...FIXED_WORKLOADS), rowsOf("users"), rowsOf("band")];
   if (fixed.length > 0)
     plots["bench.svg"] = byName("Speed by workload", "Workload", fixed, (row) => row.workload, false);
   if (users.length > 0) {

@@ -1,5 +1,5 @@
 import type { Scenario } from "../scenario/types.js";
-import { measureSerDb } from "./accuracy.js";
+import { measureSerDb, type Truths } from "./accuracy.js";
 import {
   calibrate,
   factorWith,
@@ -10,18 +10,19 @@ import {
   stageMicroseconds,
 } from "./measure.js";
 import { servesTarget } from "./targets.js";
-import type { BenchmarkRow, Implementation, Runner, WorkloadName } from "./types.js";
-import { type Shape, scenariosOf, shapeOf } from "./workloads.js";
+import { type BenchmarkRow, FIXED_WORKLOADS, type Implementation, type Runner, type WorkloadName } from "./types.js";
+import { type Shape, scenariosOf, shapeOf, withAccuracy } from "./workloads.js";
 
 const ROUNDS = 5;
 const MAX_SLOT_SECONDS = 5;
-const SEARCHED: readonly WorkloadName[] = ["cell", "wide", "crowd"];
+const SEARCHED: readonly WorkloadName[] = FIXED_WORKLOADS;
 
 export interface RowSettings {
   secondsPerRow: number;
   itemSymbols: number | undefined;
   /** Only the rows that a target needs, without their latency and users in real time. */
   targetsOnly: boolean;
+  truths: Truths;
   onProgress(step: string): void;
 }
 
@@ -38,7 +39,7 @@ interface OpenRow {
 async function completeRow(
   workload: WorkloadName,
   { implementation, scenario, shape, runner, round, rounds }: OpenRow,
-  { secondsPerRow, targetsOnly }: RowSettings,
+  { secondsPerRow, targetsOnly, truths }: RowSettings,
 ): Promise<BenchmarkRow> {
   const seconds = secondsPerRow / ROUNDS;
   const { backend, label, domain } = implementation;
@@ -52,10 +53,12 @@ async function completeRow(
     domain,
     users: shape.users,
     band,
+    accuracyDb: scenario.accuracyDb,
     symbolsPerSecond,
     rounds,
     realTimeFactor,
   };
+  if (implementation.speedOnly) return row;
   if (!targetsOnly && SEARCHED.includes(workload)) {
     const factorOf = (users: number): Promise<number> => factorWith(implementation, scenario, users, seconds / 2);
     row.realTimeUsers = await searchUsers(shape.users, realTimeFactor, factorOf);
@@ -65,7 +68,7 @@ async function completeRow(
     row.slotLatencyMs = await slotLatency(runner, shape, seconds);
   }
   row.stageMicroseconds = await stageMicroseconds(runner, round);
-  row.serDb = await measureSerDb(implementation, scenario);
+  row.serDb = await measureSerDb(implementation, scenario, truths);
   return row;
 }
 
@@ -80,12 +83,14 @@ export async function measureRows(
   const openRows: OpenRow[] = [];
   const runners: Runner[] = [];
   try {
-    for (const scenario of scenariosOf(workload)) {
-      const shape = shapeOf(scenario);
+    for (const banded of scenariosOf(workload)) {
+      const shape = shapeOf(banded);
       const itemSymbols = workload === "slots" ? shape.slotSymbols : settings.itemSymbols;
       for (const implementation of implementations) {
         if (targetsOnly && !servesTarget({ workload, label: implementation.label, users: shape.users })) continue;
         onProgress(`${workload}: warming up row ${openRows.length + 1} (${implementation.label})`);
+        const { accuracyDb } = implementation;
+        const scenario = accuracyDb === undefined ? banded : withAccuracy(banded, accuracyDb);
         const runner = await implementation.open(scenario);
         runners.push(runner);
         const round = await calibrate(runner, shape, seconds, itemSymbols);

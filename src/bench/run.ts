@@ -29,6 +29,7 @@ function rowSettings(
     targetsOnly,
     secondsPerRow: number(secondsPerRow, ["secondsPerRow"], 0.01, 3600),
     itemSymbols: itemSymbols === undefined ? undefined : whole(itemSymbols, ["itemSymbols"], 1, 100_000),
+    truths: new Map(),
     onProgress,
   };
 }

@@ -4,7 +4,7 @@ import { medianAndRange } from "./measure.js";
 import type { BenchmarkRow, Target, WorkloadName } from "./types.js";
 import { CELL, withUsers } from "./workloads.js";
 
-type Bound = Pick<Target, "atLeast" | "atMost">;
+type Bound = Pick<Target, "atLeast" | "atMost" | "aim">;
 type RowKey = [label: string, users?: number];
 
 export function target(measure: string, value: number, bound: Bound): Target {
@@ -26,6 +26,14 @@ const RATIOS: [measure: string, WorkloadName, top: RowKey, bottom: RowKey, Bound
   ["cell: reallocating every slot / not, webgpu", "slots", ["webgpu, reallocating", 100], ["webgpu", 100], { atLeast: 0.8 }],
   ["crowd: reallocating every slot / not, wasm", "slots", ["wasm, reallocating", 273], ["wasm", 273], { atLeast: 0.8 }],
   ["crowd: reallocating every slot / not, webgpu", "slots", ["webgpu, reallocating", 273], ["webgpu", 273], { atLeast: 0.8 }],
+  ["cell: wasm at 60 dB / native", "cell", ["wasm, 60 dB"], ["native"], { atLeast: 9, aim: 14 }],
+  ["cell: wasm at 60 dB / shared-fft", "cell", ["wasm, 60 dB"], ["shared-fft"], { atLeast: 1.2, aim: 2 }],
+  ["scatter: wasm at 60 dB / native", "scatter", ["wasm, 60 dB"], ["native"], { atLeast: 3, aim: 6 }],
+  ["wide: wasm at 60 dB, with out / native", "wide", ["wasm, 60 dB, with out"], ["native"], { atLeast: 0.8, aim: 1.3 }],
+  ["crowd: wasm at 60 dB / the other build at band 8", "crowd", ["wasm, 60 dB"], ["other build"], { atLeast: 1.4, aim: 2.5 }],
+  ["cell: two threads / two processes, at 60 dB", "cell", ["wasm, 60 dB, 2 threads"], ["wasm, 60 dB, 2 processes"], { atLeast: 0.9 }],
+  ["wide: two threads / two processes, at 60 dB", "wide", ["wasm, 60 dB, 2 threads"], ["wasm, 60 dB, 2 processes"], { atLeast: 0.9 }],
+  ["crowd: two threads / two processes, at 60 dB", "crowd", ["wasm, 60 dB, 2 threads"], ["wasm, 60 dB, 2 processes"], { atLeast: 0.9 }],
 ];
 
 type RowName = Pick<BenchmarkRow, "workload" | "label" | "users">;

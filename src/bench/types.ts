@@ -1,8 +1,14 @@
 import type { AdapterSummary } from "../backends/types.js";
 import type { Band, Scenario } from "../scenario/types.js";
 
-export const WORKLOADS = ["cell", "wide", "crowd", "users", "band", "slots"] as const;
-/** `users` and `band` are sweeps around `cell`. `slots` streams `cell` and `crowd` one slot at a time. */
+export const THREADED_WORKLOADS = ["cell", "wide", "crowd"] as const;
+/** Those of one scenario each. */
+export const FIXED_WORKLOADS = [...THREADED_WORKLOADS, "scatter"] as const;
+export const WORKLOADS = [...FIXED_WORKLOADS, "users", "band", "slots"] as const;
+/**
+ * `scatter` is `cell` with other delays for each user. `users` and `band` are sweeps around `cell`. `slots` streams
+ * `cell` and `crowd` one slot at a time.
+ */
 export type WorkloadName = (typeof WORKLOADS)[number];
 
 export const BACKENDS = ["wasm", "webgpu", "wasm-delay-line", "webgpu-delay-line"] as const;
@@ -38,18 +44,20 @@ export interface BenchmarkRow {
   label: string;
   domain: "grid" | "time";
   users: number;
-  /** Absent in the time domain, which drops nothing. */
+  /** Absent in the time domain, which drops nothing, and beside `accuracyDb`. */
   band?: Band;
+  /** The accuracy that was asked for, in place of a band. `serDb` is what was measured. */
+  accuracyDb?: number;
   symbolsPerSecond: MedianAndRange;
   /** Symbols per second in each round. The rows of one workload take turns, round by round. */
   rounds: number[];
   /** The median of `symbolsPerSecond` over the carrier's symbol rate. From 1 up, it keeps real time. */
   realTimeFactor: number;
-  /** The most users, each as wide as the workload's, that ran at real time in a search. For `cell`, `wide` and `crowd`. */
+  /** The most users, each as wide as the workload's, that ran at real time in a search. Not for sweeps or `slots`. */
   realTimeUsers?: number;
   /** From call to result, for one slot at a time. With fewer than 100 slots, p99 is the slowest. Absent past 5 s. */
   slotLatencyMs?: { p50: number; p99: number; slots: number };
-  /** Signal-to-error ratio against band `full` with `ici`, without noise. Absent for other programs. */
+  /** Signal-to-error ratio against the exact channel, on a sample and without noise. Absent for other programs. */
   serDb?: number;
   /** GPU time per symbol in each stage, where the adapter has timestamp queries. */
   stageMicroseconds?: Record<string, number>;
@@ -63,6 +71,8 @@ export interface Target {
   range?: [number, number];
   atLeast?: number;
   atMost?: number;
+  /** A figure beyond `atLeast` that we work towards. `met` does not depend on it. */
+  aim?: number;
   met: boolean;
 }
 
@@ -104,6 +114,10 @@ export interface Implementation {
   workloads: readonly WorkloadName[];
   /** Another program, which tells only its speed. */
   external?: boolean;
+  /** A yardstick for another row: it has no latency, users in real time or accuracy of its own. */
+  speedOnly?: boolean;
+  /** Its scenarios have this in place of the workload's band. */
+  accuracyDb?: number;
   /** Every item gives every user other columns. */
   reallocates?: boolean;
   open(scenario: Scenario): Promise<Runner>;

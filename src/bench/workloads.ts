@@ -4,6 +4,9 @@ import { resolveScenario } from "../scenario/resolve.js";
 import type { Band, Scenario } from "../scenario/types.js";
 import type { WorkloadName } from "./types.js";
 
+/** What the rows without a band ask for. */
+export const ACCURACY_DB = 60;
+
 const HILLY = { profile: "COST259-HTx", dopplerHz: 70 };
 
 export const CELL: Scenario = {
@@ -27,6 +30,8 @@ const CROWD: Scenario = {
 
 /** A workload with another number of users, each as wide as before. Once the carrier is full, they overlap. */
 export function withUsers(scenario: Scenario, users: number): Scenario {
+  if (scenario.users.some((group) => group.delayNs))
+    return scattered(withUsers({ ...scenario, users: CELL.users }, users));
   const [group] = scenario.users;
   if (group.allocation === "all") return { ...scenario, users: [{ ...group, count: users }] };
   const { widths } = resolveScenario(scenario);
@@ -39,11 +44,28 @@ export function withUsers(scenario: Scenario, users: number): Scenario {
 }
 
 /** A group for each user, as a base station that places them one by one would write it. */
-function ungrouped(scenario: Scenario): Scenario {
+export function ungrouped(scenario: Scenario): Scenario {
   const { starts, widths } = resolveScenario(scenario);
-  const [group] = scenario.users;
-  const users = starts.map((start, user) => ({ ...group, count: 1, allocation: { start, width: widths[user] } }));
+  const users = scenario.users
+    .flatMap((group) => Array.from({ length: group.count ?? 1 }, () => group))
+    .map((group, user) => ({ ...group, count: 1, allocation: { start: starts[user], width: widths[user] } }));
   return { ...scenario, users };
+}
+
+const SCATTER_STEP_NS = 17.3;
+/** More users than this would be delayed out of any cell, so they share the same range in smaller steps. */
+const SCATTER_USERS = 100;
+
+/** User i is delayed by 17.3 i ns, so that no two share their delays. */
+function scattered(scenario: Scenario): Scenario {
+  const { users } = ungrouped(scenario);
+  const stepNs = SCATTER_STEP_NS * Math.min(1, SCATTER_USERS / users.length);
+  return { ...scenario, users: users.map((group, user) => ({ ...group, delayNs: stepNs * user })) };
+}
+
+/** A workload at an accuracy, in place of its band. */
+export function withAccuracy({ band: _band, ici: _ici, ...rest }: Scenario, accuracyDb: number): Scenario {
+  return { ...rest, accuracyDb };
 }
 
 const SCHEDULE_SLOTS = 20;
@@ -70,6 +92,7 @@ export function scenariosOf(workload: WorkloadName): Scenario[] {
   if (workload === "users") return SWEPT_USERS.map((users) => withUsers(CELL, users));
   if (workload === "band") return SWEPT_BANDS.map((band) => ({ ...CELL, band }));
   if (workload === "slots") return [CELL, CROWD].map(ungrouped);
+  if (workload === "scatter") return [scattered(CELL)];
   return [{ cell: CELL, wide: WIDE, crowd: CROWD }[workload]];
 }
 

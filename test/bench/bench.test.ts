@@ -2,9 +2,11 @@ import { describe, expect, it } from "vitest";
 import { measureSerDb } from "../../src/bench/accuracy.js";
 import { ownImplementations } from "../../src/bench/implementations.js";
 import { calibrate, percentile, searchUsers } from "../../src/bench/measure.js";
+import { PEERS } from "../../src/bench/node/peers.js";
+import { TWO_PROCESSES } from "../../src/bench/node/processes.js";
 import { targetsOf } from "../../src/bench/targets.js";
 import type { BenchmarkRow } from "../../src/bench/types.js";
-import { CELL, reallocations, scenariosOf, shapeOf, withUsers } from "../../src/bench/workloads.js";
+import { CELL, reallocations, scenariosOf, shapeOf, withAccuracy, withUsers } from "../../src/bench/workloads.js";
 import { InputError, runBenchmark } from "../../src/index.js";
 
 describe("the workloads", () => {
@@ -13,6 +15,13 @@ describe("the workloads", () => {
     ["wide", { users: 64, rxColumns: 64 * 1200 }],
     ["crowd", { users: 273, rxAntennas: 4, rxColumns: 3276, taps: 12, symbolRateHz: 28_000, slotSymbols: 14 }],
   ] as const)("%s has its sizes", (name, sizes) => expect(shapeOf(scenariosOf(name)[0])).toMatchObject(sizes));
+
+  it("scatter is cell with user i delayed by 17.3 i ns", () => {
+    const [scatter] = scenariosOf("scatter");
+    expect(shapeOf(scatter)).toEqual(shapeOf(CELL));
+    expect(scatter.users.map(({ delayNs }) => delayNs)).toEqual(Array.from({ length: 100 }, (_, i) => 17.3 * i));
+    expect(new Set(withUsers(scatter, 250).users.map(({ delayNs }) => delayNs)).size).toBe(250);
+  });
 
   it.each([1, 100, 101, 1000])("keep 12 columns for each of %i users", (users) => {
     expect(shapeOf(withUsers(CELL, users)).widths).toEqual(Array(users).fill(12));
@@ -53,14 +62,20 @@ describe("the measuring", () => {
   });
 
   it("has a row for each side of every target", () => {
-    const native = { label: "native", workloads: ["cell", "wide"] as const };
-    const rows = [...ownImplementations(1), native].flatMap(({ label, workloads }) =>
+    const peers = [
+      ...Object.entries(PEERS).map(([label, { workloads }]) => ({ label, workloads })),
+      { label: "other build", workloads: ["crowd"] as const },
+      TWO_PROCESSES,
+    ];
+    const rows = [...ownImplementations(1), ...peers].flatMap(({ label, workloads }) =>
       workloads.flatMap((workload) =>
         scenariosOf(workload).map((scenario) => ({ workload, label, users: shapeOf(scenario).users, rounds: [1] })),
       ),
     );
     const bounds = targetsOf(rows as BenchmarkRow[]).map(({ atLeast, atMost }) => atLeast ?? atMost);
-    expect(bounds).toEqual([10, 0.4, 0.8, 1.5, 0.25, 10, 11, 11, 0.8, 0.8, 0.8, 0.8, 11]);
+    expect(bounds).toEqual([
+      10, 0.4, 0.8, 1.5, 0.25, 10, 11, 11, 0.8, 0.8, 0.8, 0.8, 9, 1.2, 3, 0.8, 1.4, 0.9, 0.9, 0.9, 11,
+    ]);
   });
 
   it("takes ratios round by round, and reports a miss as a miss", () => {
@@ -88,7 +103,8 @@ describe("runBenchmark", () => {
     const withLeakage = (db: number) => -10 * Math.log10(10 ** (-db / 10) + 10 ** -4.4);
     const expected = [18.9, 19.8, 28.8, 34, 41.6, Number.POSITIVE_INFINITY].map(withLeakage);
     expect(rows.map((row) => row.band)).toEqual(["none", 0, 4, 16, 64, "full"]);
-    for (const [i, row] of rows.entries()) expect(Math.abs(row.serDb - expected[i])).toBeLessThan(1.5);
+    // The truth is of 20 users in one symbol, whose fading scatters the figures.
+    for (const [i, row] of rows.entries()) expect(Math.abs(row.serDb - expected[i])).toBeLessThan(2.5);
   });
 
   it("compares a reallocating row with the same schedule, and the uplink's delay line with the grid", async () => {
@@ -97,6 +113,11 @@ describe("runBenchmark", () => {
     // Band 16 has 34 dB, from few channels here. A slot on the wrong columns would leave under 10.
     expect(Math.abs((await measureSerDb(named("wasm, reallocating"), cell)) - 34)).toBeLessThan(3);
     expect(await measureSerDb(named("wasm-delay-line"), scenariosOf("crowd")[0])).toBeGreaterThan(50);
+  });
+
+  it.each(["wide", "scatter"] as const)("finds the accuracy that was asked for on %s", async (workload) => {
+    const wasm = ownImplementations(1).find(({ label }) => label === "wasm, 60 dB");
+    expect(await measureSerDb(wasm, withAccuracy(scenariosOf(workload)[0], 60))).toBeGreaterThan(60);
   });
 
   it("runs the same channel through the GPU's delay line", async () => {

@@ -3,7 +3,7 @@ import { workspace } from "../support/files.js";
 import { compileNative, noFftw } from "../support/native.js";
 import profiles from "../support/published-profiles.json";
 import { serDb } from "../support/signals.js";
-import { convolveInto, plainModem } from "../support/time-domain.js";
+import { addProduct, convolveInto, plainModem } from "../support/time-domain.js";
 
 const { folder } = workspace();
 const FFT_SIZE = 2048;
@@ -37,4 +37,44 @@ describe.skipIf(noFftw)("bench/tdl.c", () => {
     const expected = modem.demodulate(received).map((value) => value * FFT_SIZE);
     expect(serDb(centred(rx), expected.subarray(-2 * FFT_SIZE))).toBeGreaterThan(100);
   });
+});
+
+describe.skipIf(noFftw)("bench/shared-fft.c", () => {
+  const delays = [...new Set(DELAYS)];
+  let program: ReturnType<typeof compileNative>;
+  beforeAll(() => {
+    program = compileNative("shared-fft", folder);
+  });
+
+  test("prints its speed and nothing else", () => {
+    expect(program.run(2, 12, 3)).toMatch(/^[1-9]\d*\.\d\n$/);
+  });
+
+  test.each([
+    [3, 12, 2],
+    [2, 1200, 1],
+  ])(
+    "matches a plain delay line with sloping gains to 100 dB: %i users of %i columns, symbol %i",
+    (users, width, symbols) => {
+      const { grid, gains, rx } = program.dump(users, width, symbols);
+      expect(gains).toHaveLength(4 * delays.length * users);
+      const modem = plainModem(CARRIER, symbols);
+      const sent = modem.modulate(Array(symbols).fill(centred(grid)).flat());
+      const centre = modem.samples - (FFT_SIZE + 1) / 2;
+      for (let user = 0; user < users; user++) {
+        const received = new Float64Array(sent.length);
+        for (const [tap, delay] of delays.entries()) {
+          const [re, im, slopeRe, slopeIm] = gains.slice(4 * (user * delays.length + tap));
+          for (let n = delay; n < modem.samples; n++) {
+            addProduct(received, n, sent, n - delay, re + slopeRe * (n - centre), im + slopeIm * (n - centre));
+          }
+        }
+        // Its columns count up from DC, and each user's are padded to a multiple of 16.
+        const bins = centred([...modem.demodulate(received).subarray(-2 * FFT_SIZE)]);
+        const expected = bins.slice(2 * ((user * width) % 1200)).map((value) => value * FFT_SIZE);
+        const own = rx.slice(2 * user * 16 * Math.ceil(width / 16));
+        expect(serDb(own.slice(0, 2 * width), expected.slice(0, 2 * width))).toBeGreaterThan(100);
+      }
+    },
+  );
 });

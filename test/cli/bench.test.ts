@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
@@ -27,13 +27,14 @@ describe("latetap bench", () => {
     for (const row of rows) {
       expect(read("bench.svg")).toContain(`>${row.label}<`);
       expect(row.realTimeFactor * 14_000).toBeCloseTo(row.symbolsPerSecond.median);
+      if (row.label.endsWith("processes")) continue;
       expect(row.realTimeUsers).toBeGreaterThanOrEqual(0);
       expect(row.slotLatencyMs.p99).toBeGreaterThanOrEqual(row.slotLatencyMs.p50);
       // Band 16 has 34 dB. A delay line drops nothing, and differs only at the edges of symbols.
-      if (row.domain === "grid") expect(Math.abs(row.serDb - 34)).toBeLessThan(1.5);
-      else expect(row.serDb).toBeGreaterThan(50);
+      if (row.band) expect(Math.abs(row.serDb - 34)).toBeLessThan(1.5);
+      else expect(row.serDb).toBeGreaterThan(row.accuracyDb ?? 50);
     }
-    expect(targets.map((target) => target.atLeast)).toEqual([1.5]);
+    expect(targets.map((target) => target.atLeast)).toEqual([1.5, 0.9]);
     // SwiftShader has timestamp queries. A GPU need not.
     const { stageMicroseconds } = rows.find((row) => row.label === "webgpu");
     if (adapter.software || stageMicroseconds) expect(stageMicroseconds.fade).toBeGreaterThan(0);
@@ -50,6 +51,9 @@ describe("latetap bench", () => {
     expect(rows.map((row) => `${row.workload} ${row.users} ${row.label}`)).toEqual([
       "wide 64 wasm",
       "wide 64 wasm, with out",
+      "wide 64 wasm, 60 dB, with out",
+      "wide 64 wasm, 60 dB, 2 threads",
+      "wide 64 wasm, 60 dB, 2 processes",
       "wide 64 native",
       "users 100 wasm",
       "users 1000 wasm",
@@ -58,8 +62,32 @@ describe("latetap bench", () => {
       "slots 273 wasm",
       "slots 273 wasm, reallocating",
     ]);
-    expect(targets.map((target) => target.atLeast ?? target.atMost)).toEqual([0.4, 0.8, 11, 0.8, 0.8, 11]);
+    expect(targets.map((target) => target.atLeast ?? target.atMost)).toEqual([0.4, 0.8, 11, 0.8, 0.8, 0.8, 0.9, 11]);
     expect(targets[0].value).toBe(rows[0].symbolsPerSecond.median / 64);
+  });
+
+  it("times another build in turn, and measures what that build computes", () => {
+    const other = join(folder, "other");
+    mkdirSync(join(other, "dist"), { recursive: true });
+    writeFileSync(join(other, "package.json"), '{ "type": "module" }');
+    // This build, with every path 6 dB down: half of each amplitude is then error.
+    writeFileSync(
+      join(other, "dist/index.js"),
+      `import { createEmulator as create } from "${new URL("../../dist/index.js", import.meta.url)}";
+      export const createEmulator = (scenario, options) =>
+        create({ ...scenario, users: scenario.users.map((group) => ({ ...group, gainDb: -6.02 })) }, options);`,
+    );
+    const args = "--targets --workload crowd --backend wasm --json";
+    const { status, stdout, stderr } = bench(args, { LATETAP_BENCH_OTHER: other });
+    expect(status, stderr).toBe(0);
+    const { rows, targets } = JSON.parse(stdout);
+    expect(rows.at(-1)).toMatchObject({ label: "other build", band: 8, serDb: expect.closeTo(6, 0) });
+    expect(targets[0]).toMatchObject({ atLeast: 1.4, aim: 2.5 });
+  });
+
+  it("refuses another build's folder that holds none", () => {
+    const { status, stderr } = bench("--workload cell --backend wasm", { LATETAP_BENCH_OTHER: "nowhere" });
+    expect([status, stderr]).toEqual([2, expect.stringContaining('LATETAP_BENCH_OTHER is "nowhere"')]);
   });
 
   it("measures peak memory in a subprocess, and leaves no files", () => {

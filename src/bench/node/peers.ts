@@ -4,7 +4,7 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import type { Implementation, Runner, WorkloadName } from "../types.js";
-import { shapeOf } from "../workloads.js";
+import { type Shape, shapeOf } from "../workloads.js";
 
 const run = promisify(execFile);
 
@@ -14,18 +14,33 @@ interface Peer {
   flags: string[];
   needs: string;
   workloads: WorkloadName[];
+  /** Its arguments before the number of symbols. */
+  sizes(shape: Shape): number[];
   /** How its job differs from ours. */
   caveat: string;
 }
 
+const C_WITH_FFTW = {
+  compiler: process.env.CC ?? "gcc",
+  flags: ["-O3", "-march=native", "-ffast-math", "-lfftw3f", "-lm"],
+  needs: "gcc and FFTW (Debian: libfftw3-dev)",
+};
+
 export const PEERS = {
   native: {
-    compiler: process.env.CC ?? "gcc",
+    ...C_WITH_FFTW,
     source: "tdl.c",
-    flags: ["-O3", "-march=native", "-ffast-math", "-lfftw3f", "-lm"],
-    needs: "gcc and FFTW (Debian: libfftw3-dev)",
-    workloads: ["cell", "wide", "users"],
+    workloads: ["cell", "wide", "scatter", "users"],
+    sizes: ({ users }) => [users],
     caveat: "native is bench/tdl.c on one thread. Its job is easier: whole-sample delays, fixed gains, no noise.",
+  },
+  "shared-fft": {
+    ...C_WITH_FFTW,
+    source: "shared-fft.c",
+    workloads: ["cell", "wide", "users"],
+    sizes: ({ users, widths }) => [users, widths[0]],
+    caveat:
+      "shared-fft is bench/shared-fft.c on one thread. Its job is easier: whole-sample delays that all users share, fixed gains and slopes, no noise.",
   },
   itpp: {
     compiler: process.env.CXX ?? "g++",
@@ -33,6 +48,7 @@ export const PEERS = {
     flags: ["-O3", "-march=native", "-litpp"],
     needs: "g++ and IT++ (Debian: libitpp-dev)",
     workloads: ["cell", "wide"],
+    sizes: ({ users }) => [users],
     caveat: "itpp is IT++'s TDL_Channel and an FFT on one thread, with whole-sample delays and no noise.",
   },
 } satisfies Record<string, Peer>;
@@ -42,9 +58,9 @@ export type PeerName = keyof typeof PEERS;
  * A shell starts each round. Forking this process would make its every page fault again, in the rows that follow.
  * Each peer times its own loop, so its start and its FFT planning are not counted.
  */
-function startPeer(program: string, users: number): Runner {
-  const script = 'while read symbols; do "$0" "$1" "$symbols" || exit; done';
-  const shell = spawn("sh", ["-c", script, program, String(users)], { stdio: ["pipe", "pipe", "inherit"] });
+function startPeer(program: string, sizes: number[]): Runner {
+  const script = 'while read symbols; do "$0" "$@" "$symbols" || exit; done';
+  const shell = spawn("sh", ["-c", script, program, ...sizes.map(String)], { stdio: ["pipe", "pipe", "inherit"] });
   const lines = createInterface(shell.stdout)[Symbol.asyncIterator]();
   // A peer that has died shows as the end of its output.
   shell.stdin.on("error", () => {});
@@ -61,7 +77,7 @@ function startPeer(program: string, users: number): Runner {
 
 /** Compiles a peer into `folder`. It fails with what to install where the compiler or the library is missing. */
 export async function buildPeer(name: PeerName, folder: string): Promise<Implementation> {
-  const { compiler, source, flags, needs, workloads } = PEERS[name];
+  const { compiler, source, flags, needs, workloads, sizes }: Peer = PEERS[name];
   if (process.platform === "win32") throw new Error(`${name} needs a POSIX shell. Run it under WSL.`);
   const program = join(folder, name);
   try {
@@ -75,6 +91,6 @@ export async function buildPeer(name: PeerName, folder: string): Promise<Impleme
     domain: "time",
     workloads,
     external: true,
-    open: async (scenario) => startPeer(program, shapeOf(scenario).users),
+    open: async (scenario) => startPeer(program, sizes(shapeOf(scenario))),
   };
 }

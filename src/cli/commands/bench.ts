@@ -5,7 +5,9 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
 import { measureMemory } from "../../bench/node/memory.js";
+import { loadOtherBuild, OTHER_BUILD_VARIABLE } from "../../bench/node/other-build.js";
 import { buildPeer, PEERS, type PeerName } from "../../bench/node/peers.js";
+import { TWO_PROCESSES } from "../../bench/node/processes.js";
 import { formatReport, plotReport, type Report } from "../../bench/report.js";
 import { runAgainst } from "../../bench/run.js";
 import { BACKENDS, type Implementation, WORKLOADS, type WorkloadName } from "../../bench/types.js";
@@ -45,7 +47,7 @@ async function buildPeers(
   notes: string[],
 ): Promise<Implementation[]> {
   const peers: Implementation[] = [];
-  for (const name of targets ? (["native"] as const) : PEER_NAMES) {
+  for (const name of targets ? (["native", "shared-fft"] as const) : PEER_NAMES) {
     if (asked?.includes(name) === false || !PEERS[name].workloads.some((own) => workloads.includes(own))) continue;
     try {
       peers.push(await buildPeer(name, folder));
@@ -62,8 +64,15 @@ async function measure(options: Options, folder: string): Promise<Report> {
   const { workload = ALL_WORKLOADS, backend } = options;
   const workloads = WORKLOADS.filter((name) => workload.includes(name));
   const notes: string[] = [];
+  const peers = backend?.includes("wasm") === false ? [] : [TWO_PROCESSES];
+  const otherFolder = process.env[OTHER_BUILD_VARIABLE];
+  if (otherFolder) {
+    peers.push(await loadOtherBuild(otherFolder));
+    notes.push(`The other build is ${otherFolder}, on wasm with one thread.`);
+  }
+  peers.push(...(await buildPeers(options, workloads, folder, notes)));
   const report = await runAgainst(
-    await buildPeers(options, workloads, folder, notes),
+    peers,
     {
       workloads,
       backends: backend && BACKENDS.filter((name) => backend.includes(name)),
@@ -123,5 +132,6 @@ export function register(program: Command): void {
     .addOption(symbolsOption(`symbols in the shorter memory run (default ${MEMORY_SYMBOLS})`))
     .option("--out <folder>", "also write the table, the JSON and SVG plots there")
     .addOption(jsonOption())
+    .addHelpText("after", `\nSet ${OTHER_BUILD_VARIABLE} to the folder of another build of latetap to time it too.`)
     .action(bench);
 }
