@@ -59,6 +59,9 @@ export interface SampleBlock {
   readonly output: Float32Array;
 }
 
+/** The `wasm` kernels take up to this many symbols at a time, so work is cut at multiples of it where it can be. */
+export const ROW_MULTIPLE = 4;
+
 /** Backends keep no state of a run, only caches, so one can stand in for another at any batch. */
 export interface Backend {
   readonly name: BackendName;

@@ -1,3 +1,4 @@
+import { ROW_MULTIPLE } from "../backends/types.js";
 import { InputError } from "../checks/errors.js";
 import type { Scenario } from "../scenario/types.js";
 import type { BenchmarkRow, Implementation, MedianAndRange, Runner } from "./types.js";
@@ -29,7 +30,8 @@ export interface Round {
 export async function calibrate(runner: Runner, shape: Shape, seconds: number, itemSymbols?: number): Promise<Round> {
   const largest = Math.min(MAX_ITEM_SYMBOLS, MAX_ITEM_FLOATS / Math.max(shape.txFloats, shape.rxFloats));
   const roundOf = (total: number): Round => {
-    const symbols = itemSymbols ?? Math.max(1, Math.floor(Math.min(largest, total / ITEMS_PER_ROUND)));
+    const most = Math.max(1, Math.floor(Math.min(largest, total / ITEMS_PER_ROUND)));
+    const symbols = itemSymbols ?? (most < ROW_MULTIPLE ? most : most - (most % ROW_MULTIPLE));
     return { symbols, items: Math.max(1, Math.round(total / symbols)) };
   };
   // The first call pays for compilation, and says nothing of speed.

@@ -1,4 +1,4 @@
-import type { Backend } from "../backends/types.js";
+import { type Backend, ROW_MULTIPLE } from "../backends/types.js";
 import type { Supervisor } from "./supervisor.js";
 
 /** Symbols or samples, any range of which can be run by itself. */
@@ -6,6 +6,14 @@ export interface Task {
   readonly rows: number;
   maxRows(backend: Backend): number;
   run(backend: Backend, from: number, to: number): Promise<void>;
+}
+
+/** The rows in each piece but the last: as even as can be, and a multiple of `ROW_MULTIPLE` where one fits. */
+export function pieceRows(rows: number, maxRows: number): number {
+  if (rows <= maxRows) return rows;
+  const unit = maxRows < ROW_MULTIPLE ? 1 : ROW_MULTIPLE;
+  const units = Math.ceil(rows / unit);
+  return unit * Math.ceil(units / Math.ceil(units / Math.floor(maxRows / unit)));
 }
 
 /** Cuts tasks to the backend's size, and keeps no more pieces in flight than it can use. */
@@ -27,7 +35,7 @@ export class Dispatcher {
     const running = new Set<Promise<void>>();
     const failures: unknown[] = [];
     const sizedFor = this.supervisor.current;
-    const step = Math.ceil(task.rows / Math.max(1, Math.ceil(task.rows / task.maxRows(sizedFor))));
+    const step = pieceRows(task.rows, task.maxRows(sizedFor));
     this.piecesInLastTask = Math.ceil(task.rows / step);
     for (let row = 0; row < task.rows && failures.length === 0; row += step) {
       if (this.inFlight < this.supervisor.current.depth) this.inFlight++;
@@ -53,7 +61,7 @@ export class Dispatcher {
   private runPiece(task: Task, from: number, to: number, sizedFor: Backend): Promise<void> {
     return this.supervisor.attempt(async (backend) => {
       // A replacement may take less at once.
-      const step = backend === sizedFor ? to - from : task.maxRows(backend);
+      const step = backend === sizedFor ? to - from : pieceRows(to - from, task.maxRows(backend));
       for (let row = from; row < to; row += step) await task.run(backend, row, Math.min(row + step, to));
     });
   }

@@ -7,21 +7,26 @@ import { lineTablesOf, packBlock, readingWordsPerSample } from "../packed/line.j
 import { tablesOf } from "../packed/tables.js";
 import { Words } from "../packed/words.js";
 import { workOf } from "../packed/work.js";
-import type { Backend, Batch } from "../types.js";
+import { type Backend, type Batch, ROW_MULTIPLE } from "../types.js";
 import { collectGains, makeJob } from "./job.js";
 import { WorkerPool } from "./worker-pool.js";
 
 /** Bounds the arrays that a job makes beside the caller's. */
 const JOB_FLOATS = 2 ** 19;
-/** About a millisecond: enough to pay for a message, and short enough to share out evenly. */
-const SHARED_JOB_COST = 2 ** 22;
+/** The same for what travels to a worker and back. */
+const COPIED_FLOATS = 2 ** 21;
+/** About a millisecond. A shorter job does not pay for its message. */
+const LEAST_SHARED_COST = 2 ** 22;
 
-function maxSymbols(batch: Batch, shared: boolean): number {
+function maxSymbols(batch: Batch, threads: number): number {
   const tables = tablesOf(batch.plan);
   const gainFloats = batch.supplied?.perSymbol || batch.wanted ? sortedGainFloats(tables) : 0;
-  const copiedFloats = shared ? (batch.tx.length + batch.rx.length + (batch.csi?.length ?? 0)) / batch.symbols : 0;
-  const byMemory = JOB_FLOATS / (16 + tables.links.clocks * CLOCK_READING_WORDS + gainFloats + copiedFloats);
-  return Math.ceil(shared ? Math.min(byMemory, SHARED_JOB_COST / workOf(batch).cost) : byMemory);
+  const byMemory = JOB_FLOATS / (16 + tables.links.clocks * CLOCK_READING_WORDS + gainFloats);
+  if (threads === 1) return Math.ceil(byMemory);
+  const copiedFloats = (batch.tx.length + batch.rx.length + (batch.csi?.length ?? 0)) / batch.symbols;
+  // Jobs are as long as they can be: a thread expands the fading's polynomials anew for each segment that it enters.
+  const share = Math.max(batch.symbols / threads, LEAST_SHARED_COST / workOf(batch).cost);
+  return Math.ceil(Math.min(byMemory, COPIED_FLOATS / copiedFloats, ROW_MULTIPLE * Math.ceil(share / ROW_MULTIPLE)));
 }
 
 export function maxSamples(plan: Plan<Channel>): number {
@@ -38,7 +43,7 @@ export async function createWasmBackend(threads: number): Promise<Backend> {
   return {
     name: "wasm",
     depth: pool.depth,
-    maxSymbols: (batch) => maxSymbols(batch, threads > 1),
+    maxSymbols: (batch) => maxSymbols(batch, threads),
     maxSamples,
     async run(batch) {
       const work = workOf(batch);

@@ -12,6 +12,9 @@ const JOBS_PER_WORKER = 3;
 export class WorkerPool {
   /** Jobs to keep in flight. */
   readonly depth: number;
+  /** Jobs not yet started. Each is started on a worker, or without one on the calling thread. */
+  private readonly queue: ((worker: RemoteRunner | undefined) => void)[] = [];
+  private draining = false;
 
   private constructor(
     private local: JobRunner | undefined,
@@ -34,21 +37,20 @@ export class WorkerPool {
     throw failed.reason;
   }
 
-  private turn: Promise<unknown> = Promise.resolve();
-
   /** `makeJob` is called just as the job starts, so all jobs may share one buffer of records. */
-  async run<Made extends Job>(tables: JobTables, makeJob: () => Made): Promise<Made> {
-    if (this.workers.length > 0 && !this.freeWorker()) {
-      // Let finished jobs come back first: they may free a worker.
-      this.turn = this.turn.then(nextTask);
-      await this.turn;
-    }
-    if (!this.local) throw new Error("The wasm backend was destroyed.");
-    const job = makeJob();
-    const worker = this.freeWorker();
-    if (worker) await worker.run(tables, job);
-    else this.local.run(tables, job);
-    return job;
+  run<Made extends Job>(tables: JobTables, makeJob: () => Made): Promise<Made> {
+    return new Promise((resolve, reject) => {
+      const start = async (worker: RemoteRunner | undefined): Promise<Made> => {
+        if (!this.local) throw new Error("The wasm backend was destroyed.");
+        const job = makeJob();
+        if (worker) await worker.run(tables, job);
+        else this.local.run(tables, job);
+        return job;
+      };
+      this.queue.push((worker) => void start(worker).then(resolve, reject));
+      if (this.workers.length === 0) this.startNext(undefined);
+      else if (!this.draining) void this.drain();
+    });
   }
 
   stop(): void {
@@ -56,9 +58,27 @@ export class WorkerPool {
     for (const worker of this.workers) worker.stop(new Error("The wasm backend was destroyed."));
   }
 
-  private freeWorker(): RemoteRunner | undefined {
-    let best: RemoteRunner | undefined;
-    for (const worker of this.workers) if (worker.load < (best?.load ?? JOBS_PER_WORKER)) best = worker;
-    return best;
+  private startNext(worker: RemoteRunner | undefined): void {
+    this.queue.shift()?.(worker);
+  }
+
+  /** The calling thread does one job a turn, and stocks the workers first, as it cannot while it computes. */
+  private async drain(): Promise<void> {
+    this.draining = true;
+    this.stockWorkers();
+    while (this.queue.length > 0) {
+      // Finished jobs come back in this pause, and new ones join the queue.
+      await nextTask();
+      this.stockWorkers();
+      this.startNext(undefined);
+    }
+    this.draining = false;
+  }
+
+  /** No worker gets further ahead than what is left for the calling thread, so all finish a call together. */
+  private stockWorkers(): void {
+    for (let load = 0; load < JOBS_PER_WORKER; load++) {
+      for (const worker of this.workers) if (worker.load === load && this.queue.length > load) this.startNext(worker);
+    }
   }
 }
