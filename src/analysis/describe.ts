@@ -1,8 +1,9 @@
+import { predictionOf } from "../backends/packed/prediction.js";
 import { type Layout, layoutOf } from "../model/layout.js";
 import { symbolRateHz } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
 import type { Group } from "../scenario/group.js";
-import { bandName, type GridChannel, NO_BAND, resolveScenario } from "../scenario/resolve.js";
+import { bandName, type GridChannel, NO_BAND, type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
 import type { Band, Direction, Scenario } from "../scenario/types.js";
 import { decibels, type ErrorBudget, errorBudgets } from "./accuracy.js";
 import { Warnings } from "./warnings.js";
@@ -39,6 +40,23 @@ export interface GroupDescription {
   readonly accuracy: readonly BandAccuracy[];
 }
 
+/** How the fast backends reach `accuracyDb`. Ratios are signal to error, against the exact channel. */
+export interface PlanDescription {
+  readonly method: string;
+  /** Of the worst user. */
+  readonly predictedDb: number;
+  /** Of each group's worst user. */
+  readonly groupsDb: readonly number[];
+  /** Sets of taps near one delay, with the order of their gains' polynomial. Empty for a banded method. */
+  readonly clusters: readonly { readonly anchorSamples: number; readonly order: number }[];
+  /** Corrections kept for taps that lie off their cluster's anchor. */
+  readonly edges: number;
+  /** For each symbol. */
+  readonly ffts: number;
+  /** Present where no plan reaches the figure. The emulator gives the same text to `onWarning`. */
+  readonly warning?: string;
+}
+
 /** What `describeScenario` finds: the scenario with its defaults filled in, its sizes and its predicted accuracy. */
 export interface ScenarioDescription {
   readonly carrier: Carrier;
@@ -47,14 +65,16 @@ export interface ScenarioDescription {
   readonly direction: Direction;
   /** Present where the scenario sets it. `band` is then `full` and `ici` is true, as no kind of interference is left out. */
   readonly accuracyDb?: number;
+  /** Present with `accuracyDb`. */
+  readonly plan?: PlanDescription;
   readonly band: Band;
   readonly ici: boolean;
   readonly seed: number;
   readonly layout: Layout;
   readonly groups: readonly GroupDescription[];
-  /** Over the whole received grid, for the usual bands and the scenario's own. */
+  /** Over the whole received grid, for the usual bands and the scenario's own. With `accuracyDb`, what bands would give. */
   readonly accuracy: readonly BandAccuracy[];
-  /** The entry of `accuracy` for the scenario's band. */
+  /** The entry of `accuracy` for the scenario's band, or the plan's prediction. */
   readonly serDb: number;
   /** Settings that drop something that matters, each with its remedy. */
   readonly warnings: string[];
@@ -85,6 +105,11 @@ function accuracyOf({ received, errors, staticErrors }: Powers, bands: readonly 
   }));
 }
 
+function describePlan(resolved: ResolvedScenario): PlanDescription {
+  const { method, predictedDb, groupsDb, clusters, edges, ffts, warning } = predictionOf(resolved);
+  return structuredClone({ method, predictedDb, groupsDb, clusters, edges, ffts, ...(warning && { warning }) });
+}
+
 function describeGroup(group: Group, { carrier }: GridChannel, accuracy: BandAccuracy[]): GroupDescription {
   const { name, delaysSamples, powers } = group.profile;
   const prefix = Math.min(...carrier.cyclicPrefix);
@@ -106,7 +131,8 @@ function describeGroup(group: Group, { carrier }: GridChannel, accuracy: BandAcc
  *
  *     10 log10(received power / (dropped interference + dropped Doppler leakage + error of straight-line gains)).
  *
- * Each power is a mean over the fading, for uncorrelated data of unit power on the whole grid.
+ * Each power is a mean over the fading, for uncorrelated data of unit power on the whole grid. With `accuracyDb`, the
+ * scenario's own figure is that of its `plan`.
  *
  * @throws InputError for a bad scenario.
  */
@@ -120,7 +146,8 @@ export function describeScenario(scenario: Scenario): ScenarioDescription {
 
   const total: Powers = { received: 0, errors: bands.map(() => 0), staticErrors: bands.map(() => 0) };
   const groups: GroupDescription[] = [];
-  const warnings = new Warnings();
+  const plan = accuracyDb === undefined ? undefined : describePlan(resolved);
+  const warnings = new Warnings(plan);
   for (const [budget, columns] of errorBudgets(resolved)) {
     const group = channel.groups[groups.length];
     const powers = powersOf(budget, bands, ici);
@@ -138,14 +165,14 @@ export function describeScenario(scenario: Scenario): ScenarioDescription {
     carrier,
     symbolRateHz: symbolRateHz(carrier),
     direction,
-    ...(accuracyDb !== undefined && { accuracyDb }),
+    ...(plan && { accuracyDb, plan }),
     band: bandName(band, carrier.fftSize),
     ici,
     seed,
     layout: layoutOf(resolved),
     groups,
     accuracy,
-    serDb: accuracy[bands.indexOf(band)].serDb,
+    serDb: plan?.predictedDb ?? accuracy[bands.indexOf(band)].serDb,
     warnings: warnings.list(),
   };
 }

@@ -14,6 +14,8 @@ interface Subject {
   readonly budget: ErrorBudget;
   /** The noise in the units of the budget, or undefined when there is none. */
   readonly noise: number | undefined;
+  /** The plan's signal-to-error ratio for the group, with `accuracyDb`. */
+  readonly predictedDb: number | undefined;
 }
 
 /** The power that a setting drops and what to say of it, when it matters. */
@@ -27,11 +29,13 @@ function level(power: number, { budget, noise }: Subject): string {
     : signal;
 }
 
-/** The remedy for all that a band or `ici` drops, at a figure that stays 10 dB or more under the noise. */
-function askForAccuracy({ noise = 1 }: Subject): string {
-  const accuracyDb = Math.min(MAX_ACCURACY_DB, Math.max(QUIET_SNR_DB, 10 * Math.ceil(1 - decibels(noise) / 10 - 1e-9)));
-  return `Set accuracyDb: ${accuracyDb} in place of band, ici and residual`;
+/** A round figure that keeps the error 10 dB or more under the noise. */
+function enoughDb({ noise = 1 }: Subject): number {
+  return Math.min(MAX_ACCURACY_DB, Math.max(QUIET_SNR_DB, 10 * Math.ceil(1 - decibels(noise) / 10 - 1e-9)));
 }
+
+const askForAccuracy = (subject: Subject): string =>
+  `Set accuracyDb: ${enoughDb(subject)} in place of band, ici and residual`;
 
 const droppedInterference: Check = (subject) => {
   const { band, residual } = subject.channel;
@@ -73,27 +77,41 @@ const tooFast: Check = (subject) => {
   ];
 };
 
-const CHECKS = [droppedInterference, droppedLeakage, tooFast];
+const errorAboveNoise: Check = (subject) => {
+  const { channel, budget, noise = Infinity, predictedDb = Infinity } = subject;
+  const power = budget.received * 10 ** (-predictedDb / 10);
+  if (power <= noise || channel.accuracyDb === MAX_ACCURACY_DB) return undefined;
+  return [
+    power,
+    `accuracyDb ${channel.accuracyDb} leaves an error that is ${level(power, subject)}, so it may set an error floor of its own. Raise accuracyDb to ${enoughDb(subject)}.`,
+  ];
+};
 
-/** Collects one warning of each kind about `band` and `ici`, for the group that it affects most. */
+const BAND_CHECKS = [droppedInterference, droppedLeakage, tooFast];
+
+/** Collects one warning of each kind, about the group that it affects most. */
 export class Warnings {
-  private readonly worst = CHECKS.map(() => ({ power: 0, text: "", groups: 0 }));
+  private readonly worst: { check: Check; power: number; text: string; groups: number }[];
+
+  /** A plan that falls short of its figure gives the only warning, as a higher figure would be no remedy. */
+  constructor(private readonly plan?: { readonly groupsDb: readonly number[]; readonly warning?: string }) {
+    this.worst = (plan ? [errorAboveNoise] : BAND_CHECKS).map((check) => ({ check, power: 0, text: "", groups: 0 }));
+  }
 
   check(channel: GridChannel, position: number, budget: ErrorBudget): void {
-    if (channel.accuracyDb !== undefined) return;
     const group = channel.groups[position];
     const noise =
       group.snrDb === undefined ? undefined : 10 ** (-(group.snrDb + group.gainDb) / 10) / channel.txAntennas;
-    for (const [kind, check] of CHECKS.entries()) {
-      const found = check({ channel, group, budget, noise });
+    for (const worst of this.worst) {
+      const found = worst.check({ channel, group, budget, noise, predictedDb: this.plan?.groupsDb[position] });
       if (!found) continue;
-      const worst = this.worst[kind];
       worst.groups++;
       if (found[0] >= worst.power) Object.assign(worst, { power: found[0], text: `users[${position}]: ${found[1]}` });
     }
   }
 
   list(): string[] {
+    if (this.plan?.warning) return [this.plan.warning];
     return this.worst
       .filter(({ groups }) => groups > 0)
       .map(({ text, groups }) => (groups > 1 ? `${text} This affects ${groups} groups.` : text));

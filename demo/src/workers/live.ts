@@ -29,6 +29,8 @@ export class Live {
   private fixed = "";
   private run?: Run;
   private notice = "";
+  /** The page lists it with the scenario's warnings, which go when the scenario does. */
+  private planWarning?: string;
   private gpuHasRun = false;
   private symbols = 0;
   private lateBlocks = 0;
@@ -42,6 +44,7 @@ export class Live {
   /** Call it between streams. A refusal leaves the scenario before in place. */
   async configure(revision: number, cell: Cell, settings: Settings): Promise<void> {
     const fixed = fixedPart(cell, settings);
+    this.planWarning = cell.plan?.warning;
     const run = { revision, cell, traffic: new Traffic(cell), history: new History(cell) };
     if (this.emulator && fixed === this.fixed) this.emulator.update(cell.scenario);
     else {
@@ -64,7 +67,7 @@ export class Live {
       threads: takesThreads(backend) ? Number(threads) : 1,
       firstSymbol: Math.round(seconds * symbolRateHz),
       onWarning: (message) => {
-        this.notice = message;
+        if (message !== this.planWarning) this.notice = message;
       },
     };
     try {

@@ -17,6 +17,7 @@ import type { Scenario } from "../../scenario/types.js";
 import { Progress, warn } from "../messages.js";
 import { type SharedBackend, withOneDevice } from "../one-device.js";
 import * as shared from "../options.js";
+import { optionsWithoutRepeats, warningsFor } from "../scenario-warnings.js";
 import { describeInterference } from "../summary.js";
 
 interface BerOptions extends shared.SharedOptions, Pick<ErrorRateOptions, "errors" | "method" | "passes"> {
@@ -148,10 +149,12 @@ async function ber(path: string, options: BerOptions): Promise<void> {
   // What a setting drops matters most where the noise is lowest.
   const quietest = sweep.reduce((best, next) => ((next.snrDb ?? 0) > (best.snrDb ?? 0) ? next : best));
   const description = describeScenario(quietest);
-  const { warnings, seed, accuracyDb, band } = description;
-  for (const warning of warnings) warn(options.snr ? `at ${quietest.snrDb} dB, ${warning}` : warning);
+  const { plan, seed, accuracyDb, band } = description;
+  for (const warning of warningsFor(description, options)) {
+    warn(options.snr && warning !== plan?.warning ? `at ${quietest.snrDb} dB, ${warning}` : warning);
+  }
 
-  const [points, backend] = await withOneDevice(shared.emulatorOptions(options), (sharedBackend) =>
+  const [points, backend] = await withOneDevice(optionsWithoutRepeats(description, options), (sharedBackend) =>
     measureSweep(sweep, options, sharedBackend),
   );
   const summary = `${qam === 4 ? "QPSK" : `${qam}-QAM`}, ${receiver} receiver, channel ${describeInterference(description)}, seed ${seed}, backend ${backend}`;

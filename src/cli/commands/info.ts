@@ -11,7 +11,7 @@ import { PRESETS } from "../../scenario/presets.js";
 import { PROFILE_TABLES } from "../../scenario/profile.js";
 import { resolveScenario } from "../../scenario/resolve.js";
 import { gainShape } from "../inputs/gains.js";
-import { warn } from "../messages.js";
+import { counted, warn } from "../messages.js";
 import { jsonOption } from "../options.js";
 import { brief, describeAdapter, printable, printResult } from "../summary.js";
 
@@ -94,17 +94,42 @@ function groupLines(groups: readonly GroupDescription[]): string[] {
   ];
 }
 
-function accuracyLines({ accuracy, band: own, ici }: ScenarioDescription): string[] {
-  const decibels = (value: number): string => (Number.isFinite(value) ? value.toFixed(1) : "exact");
+const decibels = (value: number): string => (Number.isFinite(value) ? value.toFixed(1) : "exact");
+
+function planLines({ plan, accuracyDb, groups }: ScenarioDescription): string[] {
+  if (!plan) return [];
+  const { method, predictedDb, groupsDb, clusters, edges, ffts } = plan;
+  const parts =
+    clusters.length > 0 ? `${counted(clusters.length, "cluster")} of taps, ${counted(edges, "edge")}, ` : "";
+  const facts = [
+    [
+      "Accuracy",
+      `${accuracyDb} dB asked; the worst user's predicted signal-to-error ratio is ${decibels(predictedDb)}${Number.isFinite(predictedDb) ? " dB" : ""}`,
+    ],
+    ["Plan", `method ${method}: ${parts}${counted(ffts, "FFT")} a symbol`],
+  ];
+  const clusterRows = clusters.map(({ anchorSamples, order }, i) => [i, anchorSamples, order].map(String));
+  const groupRows = groups.map(({ id }, i) => [printable(id), decibels(groupsDb[i])]);
+  return [
+    "",
+    formatTable(facts, [0, 1]),
+    ...(clusters.length > 0 ? limited(["cluster", "delay, samples", "order of the gains"], clusterRows, []) : []),
+    ...(groups.length > 1 ? limited(["group", "predicted dB"], groupRows, [0]) : []),
+  ];
+}
+
+function accuracyLines({ accuracy, band: own, ici, plan }: ScenarioDescription): string[] {
   const rows = accuracy.map(({ band, serDb, staticSerDb }) => [
     String(band),
     decibels(serDb),
     decibels(staticSerDb),
-    band === own ? "<- this scenario" : "",
+    band === own && !plan ? "<- this scenario" : "",
   ]);
   return [
     "",
-    `Predicted signal-to-error ratio (SER) against the time domain, with ici ${ici ? "on" : "off"}:`,
+    plan
+      ? "For comparison, the signal-to-error ratio that each band would give, with ici on:"
+      : `Predicted signal-to-error ratio (SER) against the time domain, with ici ${ici ? "on" : "off"}:`,
     formatTable([["band", "SER dB", "late taps alone", ""], ...rows], [3]),
   ];
 }
@@ -135,7 +160,12 @@ async function scenarioReport(path: string): Promise<Report> {
     ["Memory", `${mebibytes(bytes)} for the tables and one symbol${excess}`],
   ];
   for (const warning of warnings) warn(warning);
-  const lines = [formatTable(facts, [0, 1]), ...groupLines(description.groups), ...accuracyLines(description)];
+  const lines = [
+    formatTable(facts, [0, 1]),
+    ...groupLines(description.groups),
+    ...planLines(description),
+    ...accuracyLines(description),
+  ];
   return { lines, fields: { ...description, memoryBytes: bytes } };
 }
 

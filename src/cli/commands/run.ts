@@ -14,7 +14,6 @@ import { counted, Progress, warn } from "../messages.js";
 import {
   backendOption,
   batchOption,
-  emulatorOptions,
   firstSymbolOption,
   jsonOption,
   type SharedOptions,
@@ -24,6 +23,7 @@ import {
 } from "../options.js";
 import { checkSlopesOut, type JobOptions, openSinks, streamThrough } from "../run/job.js";
 import { DEFAULT_QAM, DEFAULT_SYMBOLS, openSources, type SourceOptions } from "../run/sources.js";
+import { optionsWithoutRepeats, warningsFor } from "../scenario-warnings.js";
 import { describeInterference, printable, printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
 
 type RunOptions = SharedOptions & SourceOptions & JobOptions;
@@ -71,14 +71,14 @@ async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Pro
   const { channel } = resolved;
   checkSlopesOut(options, channel.ici);
   const description = describeScenario(scenario);
-  const emulator = await createEmulator(scenario, emulatorOptions(options));
+  const emulator = await createEmulator(scenario, optionsWithoutRepeats(description, options));
   try {
     const sources = await openSources(inputs, resolved, options);
     const { symbols, seconds, piped, warnings } = await withOutputs(inputs.paths, async (outputs) => {
       const details = { backend: emulator.backend, first_symbol: firstSymbol, supplied_gains: options.gains };
       const provenance = provenanceOf("run", scenario, channel, details);
       const sinks = await openSinks(outputs, emulator.layout, sources, provenance, options);
-      const { warnings } = description;
+      const warnings = warningsFor(description, options);
       if (sinks.size === 0 && !sources.traffic) warnings.push("nothing is written. Name an output with -o.");
       for (const warning of warnings) warn(warning);
       const progress = new Progress("symbols", sources.grid.symbols);
