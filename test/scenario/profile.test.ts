@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PROFILE_NAMES } from "../../src/scenario/profile.js";
+import { PROFILE_NAMES } from "../../src/scenario/profile-tables.js";
 import { resolveScenario } from "../../src/scenario/resolve.js";
 import { runOnce } from "../support/channel.js";
 import published from "../support/published-profiles.json";
