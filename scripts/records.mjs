@@ -28,7 +28,7 @@ export function read${name}({ ints, floats }: WordView, at: number): ${name}Reco
 export const assemblyscript = `${lines(allConstants, ([name, value]) => `export const ${name}: i32 = ${value};`)}
 ${lines(records, ({ name, fields }) => `@unmanaged export class ${name} { ${fields.map(([field, type]) => `${field}: ${type};`).join(" ")} }`)}`;
 
-/** Each record gets a loader, such as `loadMember(at)`, that reads the `tables` or the `batch` binding. */
+/** Each record gets a loader, such as `loadMember(at)`, that reads the `tables`, `batch` or `lists` binding. */
 const loader = (name, fields, verb, binding) =>
   `fn ${verb}${name}(at: i32) -> ${name} { return ${name}(${fields.map(([, type], i) => `bitcast<${type}>(${binding}[at + ${i}])`).join(", ")}); }`;
 
@@ -37,5 +37,6 @@ ${lines(
   records,
   ({ name, fields }) => `struct ${name} { ${fields.map(([field, type]) => `${field}: ${type}`).join(", ")} }
 ${loader(name, fields, "table", "tables")}
-${loader(name, fields, "batch", "batch")}`,
+${loader(name, fields, "batch", "batch")}
+${loader(name, fields, "list", "lists")}`,
 )}`;

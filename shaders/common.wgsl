@@ -16,7 +16,12 @@ alias Quad = mat2x4f;
 @group(0) @binding(10) var<uniform> work: Work;
 @group(0) @binding(11) var<uniform> line: Line;
 @group(0) @binding(12) var<uniform> frame: Frame;
-@group(0) @binding(13) var<uniform> job: Step;
+@group(0) @binding(13) var<uniform> clusters: Clusters;
+@group(0) @binding(14) var<uniform> places: ClusterFrame;
+@group(0) @binding(15) var<uniform> job: Step;
+// The cluster method has no quads, and sees two of the bindings in its own way. No kernel may use both views of one.
+@group(0) @binding(1) var<storage, read> lists: array<i32>;
+@group(0) @binding(5) var<storage, read_write> values: array<vec2f>;
 
 const LANES = vec4i(0, 1, 2, 3);
 
@@ -34,6 +39,19 @@ fn split(index: i32, middles: i32, inners: i32) -> vec3i {
 
 fn userChannelAt(index: i32) -> UserChannel {
   return tableUserChannel(links.userChannelsAt + index * USER_CHANNEL_WORDS);
+}
+
+fn timingAt(symbol: i32) -> SymbolTiming {
+  return batchSymbolTiming(frame.timingsAt + symbol * SYMBOL_TIMING_WORDS);
+}
+
+fn delayAt(index: i32) -> Delay {
+  return tableDelay(links.delaysAt + index * DELAY_WORDS);
+}
+
+// The input's first row is the symbol before the batch, so `symbol` may be -1.
+fn inputRow(symbol: i32, tx: i32) -> i32 {
+  return ((symbol + 1) * links.txAntennas + tx) * work.txColumns;
 }
 
 fn tableFloat(at: i32) -> f32 {
@@ -76,6 +94,11 @@ fn phasor(phase: i32) -> vec2f {
   let cosine = 1.0 + s * (-1.23369888 + s * (0.2536532088 + s * (-0.02081396652 + s * 0.0008596899829)));
   let sine = t * (1.57079629 + s * (-0.6459633599 + s * (0.07968848053 + s * (-0.004672227904 + s * 0.0001508205551))));
   return vec2f(cosine, sine) * select(1.0, -1.0, (phase ^ (phase << 1u)) < 0);
+}
+
+// w^(k d), given 2 k.
+fn delayAtBin(delay: Delay, halfBins: i32) -> vec2f {
+  return phasor(-(halfBins * delay.phaseHigh + i32(f32(halfBins) * delay.phaseLow)));
 }
 
 fn phasors(phases: vec4i) -> Quad {

@@ -17,20 +17,12 @@ struct Response {
   y: Quad,
 }
 
-fn timingAt(symbol: i32) -> SymbolTiming {
-  return batchSymbolTiming(frame.timingsAt + symbol * SYMBOL_TIMING_WORDS);
-}
-
 fn userAt(index: i32) -> User {
   return batchUser(frame.usersAt + index * USER_WORDS);
 }
 
 fn windowAt(index: i32) -> Window {
   return batchWindow(frame.windowsAt + index * WINDOW_WORDS);
-}
-
-fn delayAt(index: i32) -> Delay {
-  return tableDelay(links.delaysAt + index * DELAY_WORDS);
 }
 
 // `pair` is rx × txAntennas + tx.
@@ -46,7 +38,7 @@ fn linkOf(symbol: i32, userChannelIndex: i32, pair: i32) -> Link {
 fn delayed(gain: vec2f, delay: Delay, quad: i32) -> Quad {
   let halfBins = grid.firstHalfBins + 8 * quad;
   let turn = vec2f(delay.stepRe, delay.stepIm);
-  let a = product(gain, phasor(-(halfBins * delay.phaseHigh + i32(f32(halfBins) * delay.phaseLow))));
+  let a = product(gain, delayAtBin(delay, halfBins));
   let b = product(a, turn);
   let c = product(b, turn);
   return quadOf(a, b, c, product(c, turn));
@@ -135,11 +127,6 @@ fn writeColumns(at: i32, quad: i32, start: i32, width: i32, values: Quad) {
   if (inside.y) { output[index.y] = lane(values, 1); }
   if (inside.z) { output[index.z] = lane(values, 2); }
   if (inside.w) { output[index.w] = lane(values, 3); }
-}
-
-// The input's first row is the symbol before the batch, so `symbol` may be -1.
-fn inputRow(symbol: i32, tx: i32) -> i32 {
-  return ((symbol + 1) * links.txAntennas + tx) * work.txColumns;
 }
 
 fn deltaOf(signal: Quad, previous: Quad, timing: SymbolTiming, quad: i32) -> Quad {

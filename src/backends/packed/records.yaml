@@ -21,7 +21,7 @@ constants:
   ROW_WORKGROUPS: 4096
   # An FFT tile fills the 16 KiB of workgroup memory that every device has.
   TILE_QUADS: 512
-  TILE_THREADS: 256
+  TILE_THREADS: 128
 
 records:
   # What the grid and the time domain share.
@@ -305,6 +305,87 @@ records:
     - firstQuad
     - quads
     - ownAt
+
+  # GPU only: where the cluster method's things are in one submission. Scratch counts complex values.
+  ClusterFrame:
+    - planesAt # gains
+    - symbolStride
+    - planeStride
+    - rowsAt # tables: the Rows again, with the direct ones last
+    - fftRows
+    - termSetsAt # a TermSet for each delay set
+    - maxTerms
+    - entryBanksAt # the bank of each entry
+    - usersAt # lists
+    - columnOwnersAt # the user of each packed column and then of each tail column, or -1
+    - pointStartsAt # [row, user]: the first in the list of all users' coarse points. Edges count as one more row.
+    - pointOwnersAt # by entry of that list: row × users + user
+    - rowPoints # its entries for rows, and for edges
+    - edgePoints
+    - groupsAt # EdgeGroups
+    - groups
+    - pointGroupsAt # the group of each of the edges' entries
+    - rowChunksAt # Chunks of users by quad
+    - rowChunks
+    - bankChunksAt # Chunks of groups by coarse point
+    - bankChunks
+    - termsAt # scratch
+    - rowValuesAt
+    - edgeValuesAt
+    - groupValuesAt
+    - banksAt
+    - samplesAt
+    - spectraAt # the downlink's direct rows, or the uplink's sums
+    - deltasAt
+    - pingAt # the FFT's passes go back and forth between these
+    - pongAt
+
+  # GPU only: the gains that one delay set's rows and edges take, in one list.
+  TermSet:
+    - termsAt
+    - terms
+    - runsAt # a TermRun for each row
+    - firstEdge # among the terms
+    - edges
+    - edgesAt
+    - sharesAt # uplink: by bank entry, and one more, where its Shares start
+
+  Term:
+    - tap
+    - longestPrefix # as in Edge
+    - mixAt
+    - phaseRe: f32
+    - phaseIm: f32
+
+  TermRun:
+    - firstTerm
+    - taps
+    - phasorsAt # as in RowSum
+
+  # GPU only: a whole edge's part in an Edge.
+  Share:
+    - edge
+    - weight: f32
+
+  # GPU only: users with the same delays, at one of the edges' coarse points.
+  EdgeGroup:
+    - delaySet
+    - point
+    - membersAt # lists: their entries among the edges' points
+    - members
+
+  # GPU only: the part of a sum that one thread takes. Chunk i is the first for key i, and further ones follow them all.
+  Chunk:
+    - key
+    - itemsAt # lists
+    - items
+
+  # GPU only: adds chunks, `stride` apart, to another.
+  Fold:
+    - total
+    - first
+    - chunks
+    - stride
 
   # GPU only: one dispatch.
   Step:

@@ -13,7 +13,7 @@ import { Words } from "../packed/words.js";
 import type { Work } from "../packed/work.js";
 import type { BandedMethod } from "../types.js";
 import { METHODS } from "./methods/index.js";
-import { COMPLEX_BYTES, QUAD_BYTES, quadsBetween, type WorkingBytes } from "./submission.js";
+import { type ProgramBytes, QUAD_BYTES, quadsBetween } from "./submission.js";
 
 type ScratchName =
   "signalsAt" | "deltasAt" | "convolvedAt" | "rowsAt" | "responsesAt" | "windowValuesAt" | "ringSumsAt";
@@ -29,13 +29,13 @@ export interface Arrangement {
   readonly trees: number;
   /** Quads for each symbol. */
   readonly scratch: Record<ScratchName, number>;
-  /** For each symbol, without CSI. */
-  readonly bytes: WorkingBytes;
+  /** For each symbol. */
+  readonly bytes: ProgramBytes;
   /** Of the lists that `threadListsOf` makes. */
   readonly listBytes: number;
 }
 
-export const arrangementOf = memoized(({ tables, users, record, method: name }: Work): Arrangement => {
+export const arrangementOf = memoized(({ tables, users, method: name }: Work): Arrangement => {
   const { grid, links } = tables;
   const spanQuads = Math.ceil(grid.span / 4);
   const fftQuads = grid.fftLength / 4;
@@ -70,12 +70,9 @@ export const arrangementOf = memoized(({ tables, users, record, method: name }: 
     ringSumsAt: downlinkOnly(base * grid.rings * spanQuads),
   };
   const bytes = {
-    // Twice, for the symbol before the batch.
-    input: COMPLEX_BYTES * links.txAntennas * (2 * record.txColumns + record.tailColumns),
     gains: 4 * (1 + grid.ici) * sortedGainFloats(tables),
     scratch: QUAD_BYTES * Object.values(scratch).reduce((sum, quads) => sum + quads),
     trees: 4 * 2 * treeLeaves * trees,
-    output: COMPLEX_BYTES * links.rxAntennas * record.rxColumns,
   };
   const listBytes = 4 * (users.length * (USER_WORDS + WINDOW_WORDS) + 2 * (windowQuads + ownQuads) + spanQuads);
   const counts = {

@@ -1,13 +1,12 @@
 import { InputError } from "../../checks/errors.js";
-import { CLOCK_READING_WORDS } from "../../generated/records.js";
 import type { Plan } from "../../model/plan.js";
 import type { Channel } from "../../scenario/resolve.js";
-import { type Tables, tablesOf } from "../packed/tables.js";
+import type { Tables } from "../packed/tables.js";
 import { workOf } from "../packed/work.js";
 import type { AdapterSummary, Backend, Batch, SampleBlock } from "../types.js";
-import { arrangementOf } from "./arrangement.js";
+import { variantOf } from "./banded.js";
 import { bindingLimitBytes, requestDevice, summarise } from "./device.js";
-import { runGrid, variantOf } from "./grid.js";
+import { gridDemand, runGrid } from "./grid.js";
 import { lineSubmission, sampleDemand } from "./line.js";
 import { pipelinesOf } from "./pipelines.js";
 import { Queue } from "./queue.js";
@@ -23,22 +22,6 @@ const BATCH_BYTES = 2 ** 25;
 export const SUBMISSION_COST = { hardware: 2 ** 28, software: 2 ** 24 };
 
 const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
-
-/** The largest buffer that one symbol needs. */
-function symbolBytes(batch: Batch): number {
-  const work = workOf(batch);
-  const { bytes } = arrangementOf(work);
-  const output = bytes.output + (batch.csi?.byteLength ?? 0) / batch.symbols;
-  const readback = output + (batch.wanted ? bytes.gains : 0);
-  return Math.max(
-    bytes.input,
-    bytes.gains,
-    bytes.scratch,
-    bytes.trees,
-    readback,
-    4 * CLOCK_READING_WORDS * (1 + work.tables.links.clocks),
-  );
-}
 
 export class WebGpuBackend implements Backend {
   readonly name = "webgpu";
@@ -61,17 +44,14 @@ export class WebGpuBackend implements Backend {
   }
 
   maxSymbols(batch: Batch): number {
-    const byMemory = Math.min(BATCH_BYTES, this.limitBytes / 2) / symbolBytes(batch);
+    const byMemory = Math.min(BATCH_BYTES, this.limitBytes / 2) / gridDemand(batch).symbolBytes;
     return Math.max(1, Math.floor(Math.min(byMemory, this.costBudget / workOf(batch).cost)));
   }
 
   async run(batch: Batch): Promise<void> {
     const work = workOf(batch);
-    const bytes = Math.max(
-      batch.symbols * symbolBytes(batch),
-      2 * arrangementOf(work).listBytes,
-      work.tables.words.byteLength,
-    );
+    const { fixedBytes, symbolBytes } = gridDemand(batch);
+    const bytes = Math.max(fixedBytes, batch.symbols * symbolBytes);
     const tooLarge = bytes > this.limitBytes;
     // The uplink's residual is one noise whose variance sums over all users, so they cannot be run apart.
     const inseparable = work.tables.links.uplink && work.tables.grid.rings > 0;
@@ -80,7 +60,7 @@ export class WebGpuBackend implements Backend {
       return runInHalves(batch, (half) => this.run(half));
     if (tooLarge)
       this.refuse(inseparable ? 'One uplink symbol with residual: "noise"' : "One symbol of one user", bytes);
-    await this.prepare(tablesOf(batch.plan));
+    if (work.method !== "clusters") await this.prepare(work.tables);
     return runGrid(this.queue, batch);
   }
 

@@ -19,6 +19,14 @@ const MODULES = {
     "methods/fft.wgsl",
     "methods/taps.wgsl",
   ],
+  stockham: ["clusters/shared.wgsl", "clusters/stockham.wgsl"],
+  clusters: [
+    "noise.wgsl",
+    "clusters/shared.wgsl",
+    "clusters/links.wgsl",
+    "clusters/downlink.wgsl",
+    "clusters/uplink.wgsl",
+  ],
   baseline: ["baseline.wgsl"],
   line: ["noise.wgsl", "fading.wgsl", "delay-line.wgsl"],
 } satisfies Record<string, ShaderFile[]>;
@@ -28,7 +36,7 @@ export type Kernel = `${keyof typeof MODULES}.${string}`;
 
 /** In the order of their bindings in `common.wgsl`. The first four are read-only. */
 export const STORAGE = ["tables", "quadTables", "batch", "input", "gains", "scratch", "trees", "output"] as const;
-export const UNIFORMS = ["links", "grid", "work", "line", "frame", "step"] as const;
+export const UNIFORMS = ["links", "grid", "work", "line", "frame", "clusters", "places", "step"] as const;
 export type StorageName = (typeof STORAGE)[number];
 
 /** `GPUShaderStage` and its kin are not globals under Dawn. */

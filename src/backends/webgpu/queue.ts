@@ -1,6 +1,8 @@
 import { messageOf } from "../../checks/errors.js";
 import {
   ROW_WORKGROUPS,
+  writeClusterFrame,
+  writeClusters,
   writeFrame,
   writeGrid,
   writeLine,
@@ -162,6 +164,8 @@ export class Queue {
     if (records.grid) writeGrid(uniforms, wordOf("grid"), records.grid);
     if (records.work) writeWork(uniforms, wordOf("work"), records.work);
     if (records.line) writeLine(uniforms, wordOf("line"), records.line);
+    if (records.clusters) writeClusters(uniforms, wordOf("clusters"), records.clusters);
+    if (records.places) writeClusterFrame(uniforms, wordOf("places"), records.places);
     // Room for the most dispatches that any method needs, so that a change of method creates nothing.
     this.write(this.uniformBuffer(Math.max(4 * uniforms.length, 48 * UNIFORM_BYTES)), 0, uniforms.used());
   }

@@ -36,7 +36,7 @@ export class StageTimer {
   addTimes(dispatches: readonly Dispatch[], readback: ArrayBuffer): void {
     const nanoseconds = new BigUint64Array(readback, 0, 2 * dispatches.length);
     for (const [i, { kernel }] of dispatches.entries()) {
-      const stage = kernel.startsWith("fft.") ? "fft" : kernel.split(".")[1];
+      const stage = /^(fft|stockham)\./.test(kernel) ? "fft" : kernel.split(".")[1];
       this.seconds[stage] =
         (this.seconds[stage] ?? 0) + Math.max(0, Number(nanoseconds[2 * i + 1] - nanoseconds[2 * i])) / 1e9;
     }

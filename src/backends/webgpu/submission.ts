@@ -1,4 +1,6 @@
 import {
+  type ClusterFrameRecord,
+  type ClustersRecord,
   type FrameRecord,
   type GridRecord,
   type LineRecord,
@@ -36,16 +38,41 @@ export interface Submission {
   readonly variant: Variant;
   /** Uploaded only when they differ from the last submission's. */
   readonly tables: Int32Array;
-  readonly quadTables: Float32Array;
+  /** The cluster method has its thread lists here. */
+  readonly quadTables: Float32Array | Int32Array;
   readonly batch: Int32Array;
-  readonly records: { links: LinksRecord; frame: FrameRecord; grid?: GridRecord; work?: WorkRecord; line?: LineRecord };
+  readonly records: {
+    links: LinksRecord;
+    frame: FrameRecord;
+    grid?: GridRecord;
+    work?: WorkRecord;
+    line?: LineRecord;
+    clusters?: ClustersRecord;
+    places?: ClusterFrameRecord;
+  };
   readonly bytes: WorkingBytes;
   readonly uploads: readonly Transfer[];
   readonly dispatches: readonly Dispatch[];
   readonly downloads: readonly Transfer[];
 }
 
-export type WorkingBytes = Record<"input" | "gains" | "scratch" | "trees" | "output", number>;
+/** The buffers whose size depends on the method. */
+export type ProgramBytes = Record<"gains" | "scratch" | "trees", number>;
+export type WorkingBytes = ProgramBytes & Record<"input" | "output", number>;
+
+/** Lays areas end to end, given their sizes for one symbol. */
+export function placeAreas<Name extends string>(
+  sizes: Record<Name, number>,
+  symbols: number,
+): { offsets: Record<Name, number>; size: number } {
+  const offsets = { ...sizes };
+  let size = 0;
+  for (const name of Object.keys(sizes) as Name[]) {
+    offsets[name] = size;
+    size += symbols * sizes[name];
+  }
+  return { offsets, size };
+}
 
 export function threadsOf(kernel: Kernel, threads: number, size = 0, dataAt = 0): Dispatch {
   return { kernel, threads, size, dataAt, workgroups: Math.ceil(threads / WORKGROUP_THREADS) };

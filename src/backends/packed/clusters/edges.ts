@@ -6,7 +6,7 @@ import type { Packing } from "./packing.js";
 import { combine, type Mix } from "./planes.js";
 
 /** No prefix is longer, so a Doppler edge is always there. */
-const ANY_PREFIX = 2 ** 30;
+export const ANY_PREFIX = 2 ** 30;
 
 const bankKey = ({ cluster, kind }: EdgeDesign, term: number): string => `${cluster} ${kind} ${term}`;
 

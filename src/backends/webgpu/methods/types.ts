@@ -1,10 +1,23 @@
 import type { FrameRecord, UserRecord, WindowRecord } from "../../../generated/records.js";
 import type { Tables } from "../../packed/tables.js";
 import type { Work } from "../../packed/work.js";
+import type { Batch } from "../../types.js";
 import type { Kernel } from "../pipelines.js";
-import type { Dispatch } from "../submission.js";
+import type { Dispatch, ProgramBytes, Submission } from "../submission.js";
 
-/** One batch, as a method sees it. */
+/** A way to run a batch on the grid: the banded methods', or the cluster method's. */
+export interface GridProgram {
+  /** Bytes for each symbol in its buffers and its clock readings, and in the largest buffer that symbols leave alone. */
+  demand(work: Work, batch: Batch): ProgramBytes & { readings: number; fixed: number };
+  /** All but the input and the output. Supplied and wanted gains lead their buffer, with slopes at `frame.slopesAt`. */
+  submission(
+    batch: Batch,
+    work: Work,
+    transferred: Pick<FrameRecord, "tailsAt" | "csiAt">,
+  ): Omit<Submission, "bytes" | "uploads" | "downloads"> & { bytes: ProgramBytes };
+}
+
+/** One batch, as a banded method sees it. */
 export interface Stage {
   readonly work: Work;
   readonly frame: FrameRecord;
