@@ -1,16 +1,27 @@
 import type { Gains } from "../../fading/supplied.js";
 import type { Plan } from "../../model/plan.js";
 import { memoized } from "../../platform/memoize.js";
-import type { Batch } from "../types.js";
+import type { Batch, Tails } from "../types.js";
+
+const weakestDb = ({ userChannels }: Plan): number =>
+  userChannels.reduce((least, { group }) => Math.min(least, group.gainDb), Infinity);
+
+/** In the uplink a half's error also falls on the other half's weakest user, whom its planner does not see. */
+function forWeakestOf(whole: Plan, half: Plan): Plan {
+  const { direction, accuracyDb } = half.channel;
+  if (direction !== "uplink" || accuracyDb === undefined) return half;
+  return { ...half, channel: { ...half.channel, accuracyDb: accuracyDb + weakestDb(half) - weakestDb(whole) } };
+}
 
 /** The plans of a plan's first and second half of users. Uplink noise belongs to the receiver, so only one has it. */
-const halvesOf = memoized(({ channel, userChannels }: Plan): Plan[] => {
+const halvesOf = memoized((plan: Plan): Plan[] => {
+  const { channel, userChannels } = plan;
   const cut = Math.ceil(userChannels.length / 2);
   const listed = Math.min(cut, channel.users);
   return [
     { channel: { ...channel, users: listed }, userChannels: userChannels.slice(0, cut) },
     { channel: { ...channel, users: channel.users - listed, snrDb: undefined }, userChannels: userChannels.slice(cut) },
-  ];
+  ].map((half) => forWeakestOf(plan, half));
 });
 
 /** The same part of each of an array's rows, in floats. */
@@ -40,6 +51,24 @@ class Columns {
   }
 }
 
+/** The tails of one half's users, packed without the others' columns. */
+function tailsOf(all: Tails, half: Plan, firstUser: number): Tails {
+  const own = all.users.filter(
+    ({ userChannel }) => userChannel >= firstUser && userChannel < firstUser + half.userChannels.length,
+  );
+  const columns = own.reduce((sum, { width }) => sum + width, 0);
+  const values = new Float32Array(2 * half.channel.txAntennas * columns);
+  let end = 0;
+  const users = own.map((tail) => {
+    const offset = end;
+    end += tail.width;
+    const taken = new Columns(2 * all.columns, 2 * tail.offset, 2 * tail.width).take(all.values);
+    new Columns(2 * columns, 2 * offset, 2 * tail.width).put(taken, values);
+    return { ...tail, userChannel: tail.userChannel - firstUser, offset };
+  });
+  return { users, columns, values };
+}
+
 /** Runs a batch as two, with half of the users each. It serves where one symbol is too much for the device. */
 export async function runInHalves(batch: Batch, run: (half: Batch) => Promise<void>): Promise<void> {
   const { channel } = batch.plan;
@@ -61,16 +90,13 @@ export async function runInHalves(batch: Batch, run: (half: Batch) => Promise<vo
         slopes: all.slopes && gains[method](all.slopes),
         perSymbol: all.perSymbol,
       };
-    const tails = batch.tails?.users
-      .map((tail) => ({ ...tail, userChannel: tail.userChannel - firstUser }))
-      .filter(({ userChannel }) => userChannel >= 0 && userChannel < plan.userChannels.length);
     const half: Batch = {
       ...batch,
       plan,
       placement: { starts: starts.slice(firstUser, firstUser + own.length), widths: own, packedColumns: columns },
       tx: uplink ? packed.take(batch.tx) : batch.tx,
       previous: uplink ? packed.take(batch.previous) : batch.previous,
-      tails: batch.tails && tails && { ...batch.tails, users: tails },
+      tails: batch.tails && tailsOf(batch.tails, plan, firstUser),
       supplied: gainsBy("take", batch.supplied),
       wanted: gainsBy("blank", batch.wanted),
       rx: uplink ? new Float32Array(batch.rx.length) : packed.blank(batch.rx),
