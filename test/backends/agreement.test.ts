@@ -1,4 +1,5 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { clusters } from "../../src/backends/webgpu/methods/clusters.js";
 import type { ProcessOptions, Scenario } from "../../src/index.js";
 import { FAST_BACKENDS, randomScenario, runOnce, type TestOptions } from "../support/channel.js";
 import { seeded, serDb } from "../support/signals.js";
@@ -11,9 +12,10 @@ async function expectAgreement(
   symbols: number,
   boundDb: number,
   processOptions: ProcessOptions = {},
+  standard: TestOptions = { backend: "reference" },
 ) {
   const wanted = { wantCsi: true, wantGains: true, ...processOptions };
-  const expected = await runOnce(scenario, { backend: "reference", firstSymbol: options.firstSymbol }, symbols, wanted);
+  const expected = await runOnce(scenario, { ...standard, firstSymbol: options.firstSymbol }, symbols, wanted);
   const actual = await runOnce(scenario, options, symbols, wanted);
   for (const name of ["rx", "csi", "gains", "gainSlopes"] as const) {
     const label = `${name} of ${JSON.stringify(scenario)}`;
@@ -52,6 +54,18 @@ describe.each(FAST_BACKENDS)("%s against the reference", (backend) => {
         await expectAgreement(randomScenario(random, { generated: true }), options, 5, 80);
       }
     });
+  });
+
+  it("agrees to 95 dB by method clusters at band full, on supplied gains", async () => {
+    for (let seed = 200; seed < 215; seed++) {
+      const random = seeded(seed);
+      const scenario = { ...randomScenario(random), band: "full" } as const;
+      const { layout } = await runOnce(scenario, { backend: "reference" }, 0);
+      const floats = random.pick([1, 4]) * layout.gainFloats;
+      const gainSlopes = scenario.ici ? random.gaussian(floats).map((x) => x / scenario.carrier.fftSize) : undefined;
+      const options = { backend, method: "clusters", batchSymbols: random.whole(1, 4) } as const;
+      await expectAgreement(scenario, options, 4, 95, { gains: random.gaussian(floats), gainSlopes });
+    }
   });
 
   const hilly = { profile: "COST259-HTx", dopplerHz: 70 };
@@ -120,5 +134,70 @@ describe.each(FAST_BACKENDS)("%s against the reference", (backend) => {
       users: [{ profile: "ETU", dopplerHz: 300, allocation: { width: 6 } }],
     };
     for (const batchSymbols of [1, 37, 1000]) await expectAgreement(scenario, { backend, batchSymbols }, 300, 80);
+  });
+});
+
+describe("method clusters on webgpu", () => {
+  // Many random carriers have no guard band, and so warn. The backends must agree on those too.
+  const [WEBGPU, WASM] = (["webgpu", "wasm"] as const).map((backend) => ({
+    backend,
+    method: "clusters" as const,
+    onWarning() {},
+  }));
+
+  /** The kernels that have run. A method is only a preference, so they show that it was taken. */
+  function watchKernels() {
+    const spy = vi.spyOn(clusters, "submission");
+    onTestFinished(() => spy.mockRestore());
+    return () => new Set(spy.mock.results.flatMap(({ value }) => value.dispatches.map(({ kernel }) => kernel)));
+  }
+
+  it("follows wasm to rounding over random scenarios, with every radix", async () => {
+    const kernels = watchKernels();
+    for (let seed = 300; seed < 330; seed++) {
+      const random = seeded(seed);
+      const { band, ici, residual, ...rest } = randomScenario(random, { generated: true });
+      const scenario = { ...rest, accuracyDb: random.pick([40, 60, 80]) };
+      const { layout } = await runOnce(scenario, WASM, 0);
+      const gains = random.gaussian(random.pick([1, 5]) * layout.gainFloats);
+      const gainSlopes = random.gaussian(gains.length).map((x) => x / scenario.carrier.fftSize);
+      const supplied = random.pick([{}, {}, { gains }, { gains, gainSlopes }]);
+      const options = { ...WEBGPU, firstSymbol: random.pick([0, A_DAY_IN]), batchSymbols: random.whole(1, 5) };
+      await expectAgreement(scenario, options, 5, 100, supplied, WASM);
+    }
+    const radices = [2, 3, 4, 5, 8, 16].map((radix) => `stockham.radix${radix}`);
+    expect([...kernels()]).toEqual(expect.arrayContaining([...radices, "clusters.fillBanks", "clusters.runBanks"]));
+  });
+
+  describe.each(["downlink", "uplink"] as const)("in the %s", (direction) => {
+    const users = [0, 1, 2].map((user) => ({
+      profile: "COST259-HTx",
+      dopplerHz: 300,
+      delayNs: 170 * user,
+      allocation: { start: 444 * user, width: 12 },
+    }));
+    const scenario: Scenario = { carrier: "lte-15", direction, accuracyDb: 60, antennas: { tx: 2, rx: 2 }, users };
+
+    it("reaches accuracyDb for users with their own delays, on FFT 1536", async () => {
+      const kernels = watchKernels();
+      await expectAgreement({ ...scenario, antennas: {} }, WEBGPU, 2, 60);
+      expect(kernels()).toContain("stockham.radix3");
+    });
+
+    it("gives the same bits whatever the batch size", async () => {
+      const run = (batchSymbols: number) =>
+        runOnce({ ...scenario, snrDb: 20 }, { ...WEBGPU, batchSymbols }, 8, { wantCsi: true });
+      const [whole, cut] = [await run(8), await run(3)];
+      expect([cut.rx, cut.csi]).toEqual([whole.rx, whole.csi]);
+    });
+  });
+
+  it("sums more uplink users on the same columns than two levels of chunks hold", async () => {
+    const kernels = watchKernels();
+    const users = [
+      { profile: "COST259-HTx", dopplerHz: 70, count: 1100, allocation: { start: 30, width: 6, step: 0 } },
+    ];
+    await expectAgreement({ carrier: "lte-1.4", direction: "uplink", accuracyDb: 60, users }, WEBGPU, 2, 100, {}, WASM);
+    expect([...kernels()]).toEqual(expect.arrayContaining(["clusters.foldRows", "clusters.foldBanks"]));
   });
 });

@@ -4,12 +4,13 @@ import { promisify } from "node:util";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { workOf } from "../../src/backends/packed/work.js";
 import { SUBMISSION_COST } from "../../src/backends/webgpu/backend.js";
+import { clusters } from "../../src/backends/webgpu/methods/clusters.js";
 import { stageTimes } from "../../src/emulator/emulator.js";
-import { createEmulator, type Scenario } from "../../src/index.js";
+import { createEmulator, type Emulator, type Scenario } from "../../src/index.js";
 import { makePlan } from "../../src/model/plan.js";
 import { loadGpu } from "../../src/platform/gpu.js";
 import { resolveScenario } from "../../src/scenario/resolve.js";
-import { collect, newDevice, open, runOnce } from "../support/channel.js";
+import { collect, newDevice, open, runOnce, type TestOptions } from "../support/channel.js";
 import { ROOT } from "../support/files.js";
 import { concat, seeded, serDb } from "../support/signals.js";
 
@@ -48,6 +49,11 @@ afterEach(() => {
   vi.restoreAllMocks();
 });
 
+const limitBuffers = (device: GPUDevice, bytes: number) =>
+  vi
+    .spyOn(device, "limits", "get")
+    .mockReturnValue({ maxStorageBufferBindingSize: bytes, maxBufferSize: bytes } as never);
+
 describe.each(["downlink", "uplink"] as const)("the %s on webgpu", (direction) => {
   it("needs no more dispatches for more users", async () => {
     const { device, counts } = await countingDevice();
@@ -82,10 +88,7 @@ describe.each(["downlink", "uplink"] as const)("the %s on webgpu", (direction) =
 
   it("splits the users when one symbol exceeds the device's buffers", async () => {
     const { device, counts } = await countingDevice();
-    vi.spyOn(device, "limits", "get").mockReturnValue({
-      maxStorageBufferBindingSize: 2 ** 15,
-      maxBufferSize: 2 ** 15,
-    } as never);
+    limitBuffers(device, 2 ** 15);
     const scenario = cell(0, { carrier: "lte-1.4", direction, ici: true, users: [{ ...hilly, count: 150 }] });
     const wanted = { wantCsi: true, wantGains: true };
     const actual = await runOnce(scenario, { backend: "webgpu", device }, 2, wanted);
@@ -94,6 +97,88 @@ describe.each(["downlink", "uplink"] as const)("the %s on webgpu", (direction) =
     for (const name of ["rx", "csi", "gains"] as const)
       expect(serDb(actual[name] ?? [], expected[name] ?? []), name).toBeGreaterThan(95);
   });
+});
+
+describe("method clusters", () => {
+  let shared: Promise<GPUDevice> | undefined;
+  const options = async () => {
+    shared ??= newDevice();
+    return { backend: "webgpu", method: "clusters", device: await shared } as const;
+  };
+
+  describe.each(["downlink", "uplink"] as const)("in the %s", (direction) => {
+    it("uploads its tables once and creates nothing, even with new allocations in every slot", async () => {
+      const { device } = await options();
+      const slot = (first: number) => {
+        const allocationOf = (id: number) => ({ start: 12 * ((first + id) % 6), width: 12 });
+        const users = Array.from({ length: 6 }, (_, id) => ({ ...hilly, allocation: allocationOf(id) }));
+        return {
+          tx: seeded(first).qpsk(7 * 144),
+          scenario: cell(6, { carrier: "lte-1.4", direction, accuracyDb: 60, users }),
+        };
+      };
+      const emulator = await open(slot(0).scenario, await options());
+      const writes = vi.spyOn(Object.getPrototypeOf(device.queue), "writeBuffer");
+      const submissions = vi.spyOn(clusters, "submission");
+      await collect(emulator.stream([0, 1, 2, 3].map(slot)));
+      const created = (["createBuffer", "createComputePipelineAsync"] as const).map((name) => vi.spyOn(device, name));
+      await collect(emulator.stream([4, 5, 6, 7].map(slot)));
+      expect(submissions).toHaveBeenCalledTimes(8);
+      expect(writes.mock.calls.filter(([buffer]) => (buffer as GPUBuffer).label === "tables")).toHaveLength(1);
+      for (const spy of created) expect(spy).not.toHaveBeenCalled();
+    });
+
+    it("splits the users when one symbol exceeds the device's buffers, through an update", async () => {
+      limitBuffers((await options()).device, 2 ** 18);
+      const submissions = vi.spyOn(clusters, "submission");
+      const of = (count: number) =>
+        cell(0, { carrier: "lte-1.4", direction, accuracyDb: 60, antennas: { tx: 2 }, users: [{ ...hilly, count }] });
+      const run = async (emulator: Emulator) => {
+        const next = () =>
+          emulator.process(seeded(3).gaussian(2 * emulator.layout.txFloats), { wantCsi: true, wantGains: true });
+        const first = await next();
+        // The users who leave fill whole shards with their tails.
+        emulator.update(of(20));
+        return [first, await next()];
+      };
+      const actual = await run(await open(of(200), await options()));
+      const expected = await run(await open(of(200), { backend: "wasm", method: "clusters" }));
+      expect(submissions.mock.calls.length).toBeGreaterThan(4);
+      for (const [i, block] of actual.entries())
+        for (const name of ["rx", "csi", "gains"] as const)
+          expect(serDb(block[name] ?? [], expected[i][name] ?? []), name).toBeGreaterThan(60);
+    });
+  });
+
+  it("keeps a weak uplink user's accuracy when strong ones run in another shard", async () => {
+    limitBuffers((await options()).device, 2 ** 18);
+    const submissions = vi.spyOn(clusters, "submission");
+    const users = [
+      { ...hilly, count: 400, allocation: { start: 0, width: 36, step: 0 } },
+      { ...hilly, count: 400, allocation: { start: 36, width: 36, step: 0 }, gainDb: -30 },
+    ];
+    const scenario: Scenario = { carrier: "lte-1.4", direction: "uplink", accuracyDb: 40, users };
+    const weakColumns = async (chosen: TestOptions, settings: Scenario) =>
+      (await runOnce(settings, chosen, 4)).rx.filter((_, i) => i % 144 >= 72);
+    const actual = await weakColumns(await options(), scenario);
+    const exact = await weakColumns({ backend: "wasm" }, { ...scenario, accuracyDb: 70 });
+    expect(submissions.mock.calls.length).toBeGreaterThan(4);
+    // The strong users' own leakage is no part of the weak ones' signal.
+    const { rx: weakAlone } = await runOnce({ ...scenario, users: users.slice(1) }, { backend: "wasm" }, 4);
+    const power = (values: Float32Array) => values.reduce((sum, x) => sum + x * x, 0);
+    expect(10 * Math.log10(power(weakAlone) / power(actual.map((x, i) => x - exact[i])))).toBeGreaterThan(40);
+  });
+});
+
+it("runs within the compatibility level's limits", async () => {
+  const adapter = await (await loadGpu(false)).requestAdapter({ featureLevel: "compatibility" });
+  const device = await adapter?.requestDevice();
+  expect(device?.limits.maxComputeInvocationsPerWorkgroup).toBe(128);
+  const scenario = cell(3, { carrier: "lte-1.4", band: "full" });
+  for (const method of ["fft", "clusters"] as const) {
+    const { rx } = await runOnce(scenario, { backend: "webgpu", device, method }, 2);
+    expect(serDb(rx, (await runOnce(scenario, { backend: "reference" }, 2)).rx), method).toBeGreaterThan(95);
+  }
 });
 
 it("keeps each submission within its budget of work, far short of a watchdog", async () => {
@@ -115,7 +200,11 @@ it("times its stages where the adapter has timestamps", async () => {
   const adapter = await (await loadGpu(false)).requestAdapter();
   stageTimes(emulator);
   await emulator.process(new Float32Array(14 * 600));
-  expect((stageTimes(emulator)?.fade ?? 0) > 0).toBe(adapter?.features.has("timestamp-query"));
+  emulator.update(cell(10, { accuracyDb: 60 }));
+  await emulator.process(new Float32Array(14 * 600));
+  // Of both families of methods, and the passes of an FFT as one stage.
+  for (const stage of ["fade", "formDeltas", "receive", "fft"])
+    expect((stageTimes(emulator)?.[stage] ?? 0) > 0, stage).toBe(adapter?.features.has("timestamp-query"));
   emulator.destroy();
 });
 

@@ -97,8 +97,11 @@ describe.each(BACKENDS)("updates on %s", (backend) => {
         return { grids: [grid], delays, taps: 3, gains: gains as Float32Array };
       }),
     );
-    const blocks = await collect((await open(items[0].scenario, { backend })).stream(items));
-    expect(serDb(concat(blocks.map(({ rx }) => rx)), plainChannel(carrier, 6, users, 0))).toBeGreaterThan(100);
+    for (const method of ["taps", "clusters"] as const) {
+      const blocks = await collect((await open(items[0].scenario, { backend, method })).stream(items));
+      const rx = concat(blocks.map(({ rx }) => rx));
+      expect(serDb(rx, plainChannel(carrier, 6, users, 0)), method).toBeGreaterThan(100);
+    }
   });
 
   it("are refused when bad, and the stream goes on", async () => {
@@ -123,10 +126,11 @@ describe.each(BACKENDS)("updates on %s", (backend) => {
 });
 
 it.each(FAST_BACKENDS)("%s follows the reference through random updates, by every method", async (backend) => {
-  for (let seed = 0; seed < 30; seed++) {
+  for (let seed = 0; seed < 42; seed++) {
     const random = seeded(seed);
-    const scenario = randomScenario(random, { generated: true });
-    const method = random.pick(["band", "fft", "taps"] as const);
+    const drawn = randomScenario(random, { generated: true });
+    const method = seed < 30 ? random.pick(["band", "fft", "taps"] as const) : "clusters";
+    const scenario = method === "clusters" ? ({ ...drawn, band: "full" } as const) : drawn;
     const [fast, exact] = [await open(scenario, { backend, method }), await open(scenario, { backend: "reference" })];
     const results: Float32Array[][] = [[], []];
     for (let slot = 0; slot < 4; slot++) {
