@@ -40,7 +40,8 @@ export interface Batch {
   readonly previous: Float32Array;
   readonly tails: Tails | undefined;
   readonly supplied: Gains | undefined;
-  readonly rx: Float32Array;
+  /** Call it as late as can be: the first call may allocate. */
+  readonly rx: () => Float32Array;
   readonly csi: Float32Array | undefined;
   /** Receives the generated gains. */
   readonly wanted: Gains | undefined;

@@ -120,8 +120,8 @@ class GridEmulator extends Supervised implements Emulator {
   submit(input: Float32Array, options: ProcessOptions): Promise<Block> {
     this.supervisor.checkAlive();
     const { plan, scenario: placement, layout } = this;
-    const { tx, supplied, block } = checkRequest(input, options, layout, plan.channel.ici, this.nextSymbol);
-    const { firstSymbol, symbols, rx, csi, gains, gainSlopes } = block;
+    const { tx, supplied, block, rx } = checkRequest(input, options, layout, plan.channel.ici, this.nextSymbol);
+    const { firstSymbol, symbols, csi, gains, gainSlopes } = block;
     const runs: Promise<void>[] = [];
     if (symbols > 0) {
       const wanted = gains && !supplied ? { values: gains, slopes: gainSlopes, perSymbol: true } : undefined;
@@ -144,7 +144,7 @@ class GridEmulator extends Supervised implements Emulator {
         batch.plan === plan ? [batch] : [sliceBatch(batch, 0, 1), { ...sliceBatch(batch, 1, symbols), plan }];
       for (const part of parts) runs.push(this.dispatch(part));
     }
-    return this.inOrder(runs, block);
+    return this.inOrder(runs, block).then(() => ({ rx: rx(), ...block }));
   }
 
   /** Warns, once for each figure, where `accuracyDb` is out of reach. The reference is exact. */

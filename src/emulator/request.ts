@@ -11,11 +11,12 @@ import type { Block, ProcessOptions } from "./types.js";
 export interface Request {
   readonly tx: Float32Array;
   readonly supplied: Gains | undefined;
-  readonly block: Block;
+  readonly block: Omit<Block, "rx">;
+  /** The same array at each call. */
+  readonly rx: () => Float32Array;
 }
 
-function receivedArray(out: Float32Array | undefined, floats: number): Float32Array {
-  if (out === undefined) return allocateResult(floats);
+function fitOut(out: Float32Array, floats: number): Float32Array {
   checkFloats(out, "out");
   if (out.length < floats)
     throw new InputError(`out has ${out.length} floats, but the result has ${floats}. Pass a longer one.`);
@@ -49,9 +50,12 @@ export function checkRequest(
   checkFinite(tx, "tx", "symbol", firstSymbol, axes);
   const supplied = checkSuppliedGains(options, layout, ici, symbols);
 
-  const block: Block = { rx: receivedArray(out, symbols * layout.rxFloats), firstSymbol, symbols };
+  let received = out === undefined ? undefined : fitOut(out, symbols * layout.rxFloats);
+  // Made when first needed. An array that waits in a queue grows old, and then only a full collection frees it.
+  const rx = (): Float32Array => (received ??= allocateResult(symbols * layout.rxFloats));
+  const block: Request["block"] = { firstSymbol, symbols };
   if (wantGains) block.gains = everySymbol(supplied?.values, layout, symbols);
   if (wantGains && ici) block.gainSlopes = everySymbol(supplied?.slopes, layout, symbols);
   if (wantCsi) block.csi = allocateResult(symbols * layout.csiFloats);
-  return { tx: overlap(tx, block.rx) ? tx.slice() : tx, supplied, block };
+  return { tx: received && overlap(tx, received) ? tx.slice() : tx, supplied, block, rx };
 }

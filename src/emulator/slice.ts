@@ -19,7 +19,7 @@ export function sliceBatch(batch: Batch, from: number, to: number): Batch {
     previous: from === 0 ? batch.previous : rows(batch.tx, from - 1, from),
     tails: from === 0 ? batch.tails : undefined,
     supplied: gains(batch.supplied),
-    rx: rows(batch.rx),
+    rx: () => rows(batch.rx()),
     csi: batch.csi && rows(batch.csi),
     wanted: gains(batch.wanted),
     method: batch.method,

@@ -23,9 +23,11 @@ function maxSymbols(batch: Batch, threads: number): number {
   const gainFloats = batch.supplied?.perSymbol || batch.wanted ? sortedGainFloats(tables) : 0;
   const byMemory = JOB_FLOATS / (16 + tables.links.clocks * CLOCK_READING_WORDS + gainFloats);
   if (threads === 1) return Math.ceil(byMemory);
-  const copiedFloats = (batch.tx.length + batch.rx.length + (batch.csi?.length ?? 0)) / batch.symbols;
+  const { record, cost } = workOf(batch);
+  const copiedFloats =
+    2 * tables.links.rxAntennas * record.rxColumns + (batch.tx.length + (batch.csi?.length ?? 0)) / batch.symbols;
   // Jobs are as long as they can be: a thread expands the fading's polynomials anew for each segment that it enters.
-  const share = Math.max(batch.symbols / threads, LEAST_SHARED_COST / workOf(batch).cost);
+  const share = Math.max(batch.symbols / threads, LEAST_SHARED_COST / cost);
   return Math.ceil(Math.min(byMemory, COPIED_FLOATS / copiedFloats, ROW_MULTIPLE * Math.ceil(share / ROW_MULTIPLE)));
 }
 

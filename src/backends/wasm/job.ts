@@ -25,8 +25,16 @@ export function makeJob(batch: Batch, { tables, users, record, method }: Work, w
     readingsAt,
     nodeReadingsAt,
     gainFloats,
+    rxFloats: 2 * symbols * tables.links.rxAntennas * record.rxColumns,
     inputs: { tx, previous, tails: tails?.values, gains: supplied?.values, slopes: supplied?.slopes },
-    outputs: { rx, csi, gains: gainsFor(wanted), slopes: gainsFor(wanted?.slopes) },
+    outputs: {
+      get rx() {
+        return rx();
+      },
+      csi,
+      gains: gainsFor(wanted),
+      slopes: gainsFor(wanted?.slopes),
+    },
   };
 }
 

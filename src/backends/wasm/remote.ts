@@ -1,15 +1,26 @@
 import script from "../../generated/worker.js";
 import { startThread, type Thread } from "../../platform/thread.js";
+import { placeArrays, placesOf } from "./staging.js";
 import type { Job, JobTables } from "./types.js";
 import type { Order, Reply } from "./worker.js";
 
-type Arrays = Record<string, Float32Array | undefined>;
+/**
+ * Where memory can be shared, a staging buffer is sent once. Elsewhere it moves there and back, so that pages need no
+ * cross-origin isolation; the collector then counts it anew at each return, and runs more often.
+ */
+const SHARING = typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
 
-/** A runner on another thread. Jobs travel by transfer, so pages need no cross-origin isolation. */
+interface Staging {
+  readonly index: number;
+  buffer: ArrayBufferLike;
+}
+
+/** A runner on another thread. */
 export class RemoteRunner {
   private thread: Thread<Order> | undefined;
-  private readonly waiting: { resolve(buffer: ArrayBuffer): void; reject(error: Error): void }[] = [];
-  private readonly spare: ArrayBuffer[] = [];
+  private readonly waiting: { resolve(buffer?: ArrayBuffer): void; reject(error: Error): void }[] = [];
+  private readonly spare: Staging[] = [];
+  private stagings = 0;
   private tables: JobTables | undefined;
   private failure: Error | undefined;
 
@@ -31,41 +42,28 @@ export class RemoteRunner {
 
   /** Copies the job's inputs before it returns. */
   async run(tables: JobTables, job: Job): Promise<void> {
-    const arrays = [job.words, ...Object.values(job.inputs), ...Object.values(job.outputs)];
-    const bytes = arrays.reduce((sum, array) => sum + (array?.byteLength ?? 0), 0);
-    const spare = this.spare.pop();
-    const buffer = spare && spare.byteLength >= bytes ? spare : new ArrayBuffer(bytes + (bytes >> 2));
+    const { words, inputs, outputs, ...rest } = job;
+    const places = placesOf(job);
+    const bytes = 4 * [...places.inputs, ...places.outputs].reduce((sum, [, floats]) => sum + floats, words.length);
+    const staging = this.spare.pop() ?? { index: this.stagings++, buffer: new ArrayBuffer(0) };
+    const grown = staging.buffer.byteLength < bytes;
+    if (grown) staging.buffer = new (SHARING ? SharedArrayBuffer : ArrayBuffer)(bytes + (bytes >> 2));
 
-    let end = 0;
-    const place = (from: Arrays, copy: boolean): Arrays => {
-      const placed: Arrays = {};
-      for (const [name, array] of Object.entries(from)) {
-        if (!array) continue;
-        placed[name] = new Float32Array(buffer, end, array.length);
-        if (copy) placed[name].set(array);
-        end += array.byteLength;
-      }
-      return placed;
-    };
-    const outputs = place(job.outputs, false);
-    const inputs = place(job.inputs, true);
-    const words = new Int32Array(buffer, end, job.words.length);
-    words.set(job.words);
+    const sent = placeArrays(staging.buffer, places);
+    sent.words.set(words);
+    for (const [name, array] of Object.entries(inputs)) sent.inputs[name]?.set(array);
     const changed =
       tables === this.tables
         ? undefined
         : { words: tables.words, links: tables.links, grid: tables.grid, clusters: tables.clusters };
     this.tables = tables;
 
-    const returned = await this.send({ tables: changed, job: { ...job, words, inputs, outputs } as Job, buffer }, [
-      buffer,
-    ]);
-    let at = 0;
-    for (const target of Object.values(job.outputs)) {
-      target?.set(new Float32Array(returned, at, target.length));
-      at += target?.byteLength ?? 0;
-    }
-    this.spare.push(returned);
+    const buffer = grown || !SHARING ? staging.buffer : undefined;
+    const order = { tables: changed, job: rest, places, index: staging.index, buffer };
+    staging.buffer = (await this.send(order, SHARING ? [] : [buffer as ArrayBuffer])) ?? staging.buffer;
+    const returned = placeArrays(staging.buffer, places).outputs;
+    for (const [name, target] of Object.entries(outputs)) target?.set(returned[name]);
+    this.spare.push(staging);
   }
 
   stop(reason: Error): void {
@@ -74,7 +72,7 @@ export class RemoteRunner {
     for (const { reject } of this.waiting.splice(0)) reject(reason);
   }
 
-  private send(order: Order, transfer: ArrayBuffer[]): Promise<ArrayBuffer> {
+  private send(order: Order, transfer: ArrayBuffer[]): Promise<ArrayBuffer | undefined> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
       this.thread?.post(order, transfer);

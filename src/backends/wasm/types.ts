@@ -21,6 +21,8 @@ export interface GridJob {
   /** Of the readings at the cluster method's nodes. */
   readonly nodeReadingsAt: number;
   readonly gainFloats: number;
+  /** The length of `outputs.rx`, which may not exist until it is read. */
+  readonly rxFloats: number;
   readonly inputs: {
     readonly tx: Float32Array;
     readonly previous: Float32Array;

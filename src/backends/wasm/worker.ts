@@ -2,26 +2,39 @@
 
 import { Kernels } from "./kernels.js";
 import { JobRunner } from "./runner.js";
+import { type Places, placeArrays } from "./staging.js";
 import type { Job, JobTables } from "./types.js";
 
-/** All of a job's arrays lie in `buffer`, which moves to the worker and back. Tables come only when they change. */
-export type Order = { module: WebAssembly.Module } | { tables?: JobTables; job: Job; buffer: ArrayBuffer };
-export type Reply = { buffer: ArrayBuffer } | { error: string };
+/** A job without its arrays, which lie in staging buffer `index`. Tables and shared buffers come only when they change. */
+interface JobOrder {
+  readonly tables?: JobTables;
+  readonly job: Partial<Job>;
+  readonly places: Places;
+  readonly index: number;
+  readonly buffer?: ArrayBufferLike;
+}
+export type Order = { module: WebAssembly.Module } | JobOrder;
+/** A buffer that is not shared goes back. */
+export type Reply = { buffer?: ArrayBuffer } | { error: string };
 
 /** Returns the handler of the worker's messages. */
 export function serve(reply: (message: Reply, transfer: ArrayBuffer[]) => void): (order: Order) => void {
   let runner: JobRunner;
   let tables: JobTables;
+  const buffers: ArrayBufferLike[] = [];
   return (order) => {
     try {
       if ("module" in order) {
         runner = new JobRunner(new Kernels(new WebAssembly.Instance(order.module)));
-        reply({ buffer: new ArrayBuffer(0) }, []);
+        reply({}, []);
         return;
       }
       tables = order.tables ?? tables;
-      runner.run(tables, order.job);
-      reply({ buffer: order.buffer }, [order.buffer]);
+      const buffer = order.buffer ?? buffers[order.index];
+      buffers[order.index] = buffer;
+      runner.run(tables, { ...order.job, ...placeArrays(buffer, order.places) } as unknown as Job);
+      if (buffer instanceof ArrayBuffer) reply({ buffer }, [buffer]);
+      else reply({}, []);
     } catch (error) {
       reply({ error: String(error) }, []);
     }

@@ -60,7 +60,8 @@ function pack(plan: Plan, design: Design): Tables {
   const { edgeInterpolator } = design;
   const coarsePoints = banks.size > 0 ? edgeInterpolator.pointCount(span) : 0;
   const turns = Array.from(
-    { length: coarsePoints },
+    // Kernels take points in pairs, so there is one to spare.
+    { length: coarsePoints + 1 },
     (_, point) => (-2 * Math.PI * (firstBin + edgeInterpolator.positionOf(point))) / fftSize,
   );
   const clusters: ClustersRecord = {

@@ -104,28 +104,43 @@ export function sumDown(entry: usize, inputs: usize, count: i32): void {
   }
 }
 
-/**
- * The transposes. Going down from `entry`, sums[i] += S after S = w^n (S + U); going up, S = U + w^(-n) S.
- * `sums` is in the order of the steps.
- */
-export function sumOverPoints(sums: usize, entry: usize, count: i32, up: bool): void {
+// @inline
+function sumPairs(sums: usize, entry: usize, count: i32, up: bool): void {
   const stride = (clusters.bankEntries as usize) << 5;
   const end = at(sums, count);
-  for (let point = 0; point < clusters.coarsePoints; point++, entry += stride) {
+  for (let point = 0; point < clusters.coarsePoints; point += 2, entry += 2 * stride) {
     const aRe = turnRe(point);
     const aIm = turnIm(point, up);
-    let real = f32x4.splat(0);
-    let imaginary = real;
+    const bRe = turnRe(point + 1);
+    const bIm = turnIm(point + 1, up);
+    let re0 = f32x4.splat(0);
+    let im0 = re0;
+    let re1 = re0;
+    let im1 = re0;
     for (let sum = sums, source = entry; sum < end; sum += 32, source += up ? 32 : -32) {
-      const beforeRe = up ? real : plus(real, re(source));
-      const beforeIm = up ? imaginary : plus(imaginary, im(source));
-      real = productRe(beforeRe, beforeIm, aRe, aIm);
-      imaginary = productIm(beforeRe, beforeIm, aRe, aIm);
+      const before0 = up ? re0 : plus(re0, re(source));
+      const before1 = up ? re1 : plus(re1, re(source + stride));
       if (up) {
-        real = plus(real, re(source));
-        imaginary = plus(imaginary, im(source));
+        re0 = lessProduct(addProduct(re(source), before0, aRe), im0, aIm);
+        im0 = addProduct(addProduct(im(source), before0, aIm), im0, aRe);
+        re1 = lessProduct(addProduct(re(source + stride), before1, bRe), im1, bIm);
+        im1 = addProduct(addProduct(im(source + stride), before1, bIm), im1, bRe);
+      } else {
+        re0 = productRe(before0, plus(im0, im(source)), aRe, aIm);
+        im0 = productIm(before0, plus(im0, im(source)), aRe, aIm);
+        re1 = productRe(before1, plus(im1, im(source + stride)), bRe, bIm);
+        im1 = productIm(before1, plus(im1, im(source + stride)), bRe, bIm);
       }
-      add(sum, real, imaginary);
+      add(sum, plus(re0, re1), plus(im0, im1));
     }
   }
+}
+
+/**
+ * The transposes. Going down from `entry`, sums[i] += S after S = w^n (S + U); going up, S = U + w^(-n) S.
+ * `sums` is in the order of the steps. The spare point holds zeros.
+ */
+export function sumOverPoints(sums: usize, entry: usize, count: i32, up: bool): void {
+  if (up) sumPairs(sums, entry, count, true);
+  else sumPairs(sums, entry, count, false);
 }

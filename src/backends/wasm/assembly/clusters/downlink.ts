@@ -189,7 +189,7 @@ export function prepareLaneDownlink(): void {
     for (let index = 0; index < clusters.rows; index++) {
       const row = entry<Row>(clusters.rowsAt, index);
       const spectrum = at(rows.spectra, (tx * clusters.rows + index) * grid.span);
-      if (row.direct) delayRow(spectrum, rows.s, row.anchor);
+      if (row.direct) delayRow(spectrum, rows.s, row.anchor, 0);
       else formSpectrum(spectrum, row);
     }
     for (let index = 0; index < clusters.banks; index++)
@@ -262,7 +262,7 @@ export function receiveLanes(output: usize, columns: i32, first: i32): i32 {
   for (; index < work.users && userOf(index).offset + userOf(index).width <= offset + columns; index++) {
     const user = userOf(index);
     const channel = entry<UserChannel>(links.userChannelsAt, user.userChannel);
-    loadUser(user.userChannel);
+    loadUser(user.userChannel, channel);
     for (let rx = 0; rx < links.rxAntennas; rx++) {
       receive(user, channel, rx);
       if (channel.noiseDeviation > 0)

@@ -17,12 +17,15 @@ import {
   symbolOf,
   timingLanes,
 } from "./lanes";
+import { fadeAtNodes, openNodes } from "./nodes";
 
 // @unmanaged
 class PlaneRows {
   /** One user's generated gains, as [symbol, plane, link, tap], interleaved. */
   faded: usize;
-  /** Of the link in hand, as [tap, plane]. */
+  /** Gains at nodes, as [link, tap, plane]. Others use only the first link's place. */
+  values: usize;
+  /** Of the link in hand, within those. */
   planes: usize;
   /** Where that user's gains are, as [plane, lane]. */
   sources: usize;
@@ -30,19 +33,25 @@ class PlaneRows {
 const rows = changetype<PlaneRows>(memory.data(offsetof<PlaneRows>()));
 
 export function openPlanes(): void {
-  rows.faded = reserve(4 * clusters.planes * userChannelBytes());
-  rows.planes = reserve((links.tapStride * clusters.planes) << 5);
+  const held = clusters.atNodes ? links.txAntennas * links.rxAntennas : 1;
+  rows.faded = reserve(clusters.atNodes ? 0 : 4 * clusters.planes * userChannelBytes());
+  rows.values = reserve((held * links.tapStride * clusters.planes) << 5);
+  openNodes();
   rows.sources = reserve(clusters.planes << 4);
 }
 
-/** Those that come from the fading or the caller. A third that is not at a node is made from the second. */
+/** Those that come from the fading or the caller. A third is made from the second. */
 // @inline
 function givenPlanes(): i32 {
-  return clusters.atNodes ? clusters.planes : min(clusters.planes, 2);
+  return min(clusters.planes, 2);
 }
 
 /** Takes a user's gains in hand. Time runs forward, so that each segment of the fading is expanded once. */
-export function loadUser(index: i32): void {
+export function loadUser(index: i32, channel: UserChannel): void {
+  if (clusters.atNodes) {
+    fadeAtNodes(rows.values, index, channel);
+    return;
+  }
   const bytes = userChannelBytes();
   const given = givenPlanes();
   const readingBytes = links.clocks * offsetof<ClockReading>();
@@ -52,10 +61,8 @@ export function loadUser(index: i32): void {
     for (let plane = 0; plane < given; plane++) {
       const supplied = (plane ? lanes.slopes : lanes.gains) + symbol * lanes.gainStride + index * bytes;
       store<u32>(rows.sources + (plane << 4) + (lane << 2), (lanes.gains ? supplied : faded + plane * bytes) as u32);
-      if (lanes.gains || symbol < lane || !clusters.atNodes) continue;
-      fadeUserChannel(index, lanes.readings + (symbol * given + plane) * readingBytes, faded + plane * bytes, 0);
     }
-    if (lanes.gains || symbol < lane || clusters.atNodes) continue;
+    if (lanes.gains || symbol < lane) continue;
     fadeUserChannel(index, lanes.readings + symbol * readingBytes, faded, given > 1 ? faded + bytes : 0);
   }
 }
@@ -81,8 +88,7 @@ function writeCsiGains(index: i32, channel: UserChannel, link: i32): void {
   }
 }
 
-/** Takes one of that user's links in hand. `link` is rx × txAntennas + tx. */
-export function loadLink(index: i32, channel: UserChannel, link: i32): void {
+function gatherPlanes(channel: UserChannel, link: i32): void {
   const stride = (clusters.planes as usize) << 5;
   const first = link * linkBytes();
   const end = first + (channel.taps << 3);
@@ -107,6 +113,12 @@ export function loadLink(index: i32, channel: UserChannel, link: i32): void {
     for (let slope = at(rows.planes, 1); slope < rows.planes + channel.taps * stride; slope += stride)
       set(slope + 32, times(re(slope), prefix), times(im(slope), prefix));
   }
+}
+
+/** Takes one of that user's links in hand. `link` is rx × txAntennas + tx. */
+export function loadLink(index: i32, channel: UserChannel, link: i32): void {
+  rows.planes = at(rows.values, clusters.atNodes ? link * links.tapStride * clusters.planes : 0);
+  if (!clusters.atNodes) gatherPlanes(channel, link);
   if (lanes.csiGains) writeCsiGains(index, channel, link);
 }
 

@@ -19,7 +19,6 @@ import { entry, links, table } from "../tables";
 import { bankBytes, baseLanes, greatestLane, leastLane, sumOverPoints } from "./banks";
 import { binAt } from "./fft";
 import {
-  add,
   at,
   clusters,
   gather,
@@ -220,7 +219,7 @@ function transmit(user: User): void {
     rows.endPoint = rows.edgeSet < 0 ? first + points : max(rows.endPoint, first + points);
     rows.edgeSet = channel.delaySet;
   }
-  loadUser(user.userChannel);
+  loadUser(user.userChannel, channel);
   for (let tx = 0; tx < links.txAntennas; tx++) {
     loadSender(user, tx);
     if (sums.edges) moveToPoints(user, points);
@@ -298,17 +297,16 @@ export function transmitLanes(output: usize): void {
   for (let rx = 0; rx < links.rxAntennas; rx++) {
     const sums = at(rows.sums, rx * clusters.rows * span);
     if (clusters.inTime) receiveInTime(rx);
-    else zero(r, span);
-    const scale = f32x4.splat(1 / (grid.fftSize as f32));
-    for (let value = r; value < at(r, span); value += 32) set(value, times(re(value), scale), times(im(value), scale));
+    // The FFT's 1 / N is applied with the first row that needs no FFT.
+    let scale: f32 = clusters.inTime ? 1 / (grid.fftSize as f32) : 0;
     for (let index = 0; index < clusters.rows; index++) {
       const row = entry<Row>(clusters.rowsAt, index);
       if (!row.direct) continue;
-      const sum = at(sums, index * span);
-      delayRow(sum, sum, row.anchor);
-      for (let position = 0; position < span; position++)
-        add(at(r, position), re(at(sum, position)), im(at(sum, position)));
+      delayRow(r, at(sums, index * span), row.anchor, scale);
+      scale = 1;
     }
+    for (let value = r; scale !== 1 && value < at(r, span); value += 32)
+      set(value, times(re(value), f32x4.splat(scale)), times(im(value), f32x4.splat(scale)));
     memory.fill(sums, 0, (clusters.rows * span) << 5);
     // With one column, a skipped DC lies before it.
     const columns = at(r, i32(grid.gap === 0));

@@ -48,17 +48,24 @@ function storeRotated(address: usize, re: v128, im: v128, reading: ClockReading)
   storeComplex(address, productRe(re, im, turnRe, turnIm), productIm(re, im, turnRe, turnIm), 4);
 }
 
+/** One user channel's polynomials over a segment. */
+// @inline
+export function polynomialsOf(index: i32, userChannel: UserChannel, segment: i32): usize {
+  const first = cache.polynomials + index * userChannelBytes() * TAYLOR_TERMS;
+  const tag = (segment as u32 as u64) | ((1 as u64) << 32);
+  if (load<u64>(cache.segments + (index << 3)) !== tag) {
+    expand(first, userChannel, segment);
+    store<u64>(cache.segments + (index << 3), tag);
+  }
+  return first;
+}
+
 /** Writes one user channel's gains, and their slopes unless that address is 0. `readings` has every clock's reading. */
 export function fadeUserChannel(index: i32, readings: usize, gains: usize, slopes: usize): void {
   const userChannel = entry<UserChannel>(links.userChannelsAt, index);
   const reading = changetype<ClockReading>(readings + userChannel.clock * offsetof<ClockReading>());
   const bytes = userChannelBytes();
-  const first = cache.polynomials + index * bytes * TAYLOR_TERMS;
-  const tag = (reading.segment as u32 as u64) | ((1 as u64) << 32);
-  if (load<u64>(cache.segments + (index << 3)) !== tag) {
-    expand(first, userChannel, reading.segment);
-    store<u64>(cache.segments + (index << 3), tag);
-  }
+  const first = polynomialsOf(index, userChannel, reading.segment);
   const t = f32x4.splat(reading.fraction);
   const still = reading.rotationRe === 1 && reading.rotationIm === 0;
   const fourth = times(times(t, t), times(t, t));

@@ -3,6 +3,7 @@
 import { openLaneDownlink, prepareLaneDownlink } from "../clusters/downlink";
 import { openLaneFft } from "../clusters/fft";
 import { loadTimings } from "../clusters/lanes";
+import { forgetNodes } from "../clusters/nodes";
 import { openPlanes } from "../clusters/planes";
 import { openRows } from "../clusters/rows";
 import { openLaneUplink } from "../clusters/uplink";
@@ -22,5 +23,6 @@ export function clustersOpen(): void {
 
 export function beginLanes(): void {
   loadTimings();
+  forgetNodes();
   if (!links.uplink) prepareLaneDownlink();
 }
