@@ -7,9 +7,9 @@ import * as records from "./records.mjs";
 
 const emit = (name, text) => writeFileSync(`src/generated/${name}.ts`, `// Made by scripts/generate.mjs.\n${text}\n`);
 
-async function compileKernels() {
+async function compileKernels(features) {
   let binary;
-  const flags = ["-O3", "--noAssert", "--enable", "simd", "--runtime", "stub", "--use", "abort="];
+  const flags = ["-O3", "--noAssert", "--enable", features, "--runtime", "stub", "--use", "abort="];
   // Warning 201 is about moving to 64-bit memory.
   flags.push("--disableWarning", "201");
   // Keeps the functions' names for a profiler.
@@ -64,6 +64,10 @@ emit("profiles", `export default ${readFileSync("src/scenario/profiles.json", "u
 emit("version", `export const VERSION: string = "${JSON.parse(readFileSync("package.json", "utf8")).version}";`);
 emit("records", records.typescript);
 emit("assembly/records", records.assemblyscript);
-emit("wasm", `export default "${await compileKernels()}" as string;`);
+emit(
+  "wasm",
+  `export const SIMD: string = "${await compileKernels("simd")}";
+export const RELAXED_SIMD: string = "${await compileKernels("simd,relaxed-simd")}";`,
+);
 emit("shaders", shaderFunctions());
 emit("worker", `export default ${JSON.stringify(await bundleWorker())} as string;`);

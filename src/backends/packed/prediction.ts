@@ -56,14 +56,18 @@ export function predictionOf(resolved: ResolvedScenario): Prediction {
   const { choice } = workOf({ plan: makePlan(channel), placement: resolved, tails: undefined });
   const { method, design, errors } = choice;
   const sets = new Map<string, number>();
+  const weakestDb = channel.groups.reduce((least, { gainDb }) => Math.min(least, gainDb), Infinity);
+  const predictedDb = worstDb(choice);
   const groupsDb = channel.groups.map((group) => {
+    // The uplink's users share one grid, and so each other's errors.
+    if (channel.direction === "uplink") return predictedDb + group.gainDb - weakestDb;
     const key = delaySetKey(group);
     if (!sets.has(key)) sets.set(key, sets.size);
     return toDb(errors[sets.get(key) as number] ?? 0);
   });
   return {
     method,
-    predictedDb: worstDb(choice),
+    predictedDb,
     groupsDb,
     clusters: design?.clusters.map(({ anchorSamples, rows }) => ({ anchorSamples, order: rows.length - 1 })) ?? [],
     edges: design?.edges.reduce((most, { length }) => Math.max(most, length), 0) ?? 0,

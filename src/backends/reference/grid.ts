@@ -178,7 +178,7 @@ class SymbolRun {
           value,
           add(noise(THERMAL_STREAM, thermalVariance), noise(RESIDUAL_STREAM, residualVariance[i])),
         );
-        write(this.batch.rx, (this.row * heard.length + antenna) * columns + offset + i, total);
+        write(this.batch.rx(), (this.row * heard.length + antenna) * columns + offset + i, total);
       }
     }
   }

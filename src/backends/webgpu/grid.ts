@@ -33,7 +33,8 @@ function transfers(buffer: Transfer["buffer"], ...arrays: (Float32Array | undefi
 
 /** For a batch that fits the device. `gains` and `slopes` receive the wanted ones, in the kernels' layout. */
 export function gridSubmission(batch: Batch, gains?: Float32Array, slopes?: Float32Array): Submission {
-  const { tx, previous, tails, rx, csi } = batch;
+  const { tx, previous, tails, csi } = batch;
+  const rx = batch.rx();
   const work = workOf(batch);
   const tailsAt = (previous.length + tx.length) / 2;
   const program = programOf(work).submission(batch, work, { tailsAt, csiAt: rx.length / 2 });

@@ -3,16 +3,6 @@ import type { Plan } from "../../model/plan.js";
 import { memoized } from "../../platform/memoize.js";
 import type { Batch, Tails } from "../types.js";
 
-const weakestDb = ({ userChannels }: Plan): number =>
-  userChannels.reduce((least, { group }) => Math.min(least, group.gainDb), Infinity);
-
-/** In the uplink a half's error also falls on the other half's weakest user, whom its planner does not see. */
-function forWeakestOf(whole: Plan, half: Plan): Plan {
-  const { direction, accuracyDb } = half.channel;
-  if (direction !== "uplink" || accuracyDb === undefined) return half;
-  return { ...half, channel: { ...half.channel, accuracyDb: accuracyDb + weakestDb(half) - weakestDb(whole) } };
-}
-
 /** The plans of a plan's first and second half of users. Uplink noise belongs to the receiver, so only one has it. */
 const halvesOf = memoized((plan: Plan): Plan[] => {
   const { channel, userChannels } = plan;
@@ -21,7 +11,7 @@ const halvesOf = memoized((plan: Plan): Plan[] => {
   return [
     { channel: { ...channel, users: listed }, userChannels: userChannels.slice(0, cut) },
     { channel: { ...channel, users: channel.users - listed, snrDb: undefined }, userChannels: userChannels.slice(cut) },
-  ].map((half) => forWeakestOf(plan, half));
+  ];
 });
 
 /** The same part of each of an array's rows, in floats. */
@@ -77,7 +67,8 @@ export async function runInHalves(batch: Batch, run: (half: Batch) => Promise<vo
   const userGainFloats = 2 * channel.rxAntennas * channel.txAntennas * channel.maxTaps;
   let firstUser = 0;
   let offset = 0;
-  if (uplink) batch.rx.fill(0);
+  const rx = batch.rx();
+  if (uplink) rx.fill(0);
 
   for (const plan of halvesOf(batch.plan)) {
     const own = widths.slice(firstUser, firstUser + plan.channel.users);
@@ -90,6 +81,7 @@ export async function runInHalves(batch: Batch, run: (half: Batch) => Promise<vo
         slopes: all.slopes && gains[method](all.slopes),
         perSymbol: all.perSymbol,
       };
+    const part = uplink ? new Float32Array(rx.length) : packed.blank(rx);
     const half: Batch = {
       ...batch,
       plan,
@@ -99,12 +91,12 @@ export async function runInHalves(batch: Batch, run: (half: Batch) => Promise<vo
       tails: batch.tails && tailsOf(batch.tails, plan, firstUser),
       supplied: gainsBy("take", batch.supplied),
       wanted: gainsBy("blank", batch.wanted),
-      rx: uplink ? new Float32Array(batch.rx.length) : packed.blank(batch.rx),
+      rx: () => part,
       csi: batch.csi && packed.blank(batch.csi),
     };
     await run(half);
-    if (uplink) for (let i = 0; i < half.rx.length; i++) batch.rx[i] += half.rx[i];
-    else packed.put(half.rx, batch.rx);
+    if (uplink) for (let i = 0; i < part.length; i++) rx[i] += part[i];
+    else packed.put(part, rx);
     packed.put(half.csi, batch.csi);
     gains.put(half.wanted?.values, batch.wanted?.values);
     gains.put(half.wanted?.slopes, batch.wanted?.slopes);

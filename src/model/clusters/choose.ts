@@ -13,7 +13,14 @@ import {
   totalOf,
 } from "./cost.js";
 import type { Interpolator } from "./interpolator.js";
-import { type ClusterOptions, type EdgeOption, interpolationError, mixError, type Options } from "./options.js";
+import {
+  type ClusterOptions,
+  type EdgeOption,
+  interpolationError,
+  mixError,
+  type Options,
+  slopedMixError,
+} from "./options.js";
 import { rowParts } from "./split.js";
 import type { ClusterDesign, Design, EdgeDesign, Goal } from "./types.js";
 
@@ -102,7 +109,7 @@ function chooseEdges(
   const errorWith = (edge: EdgeOption, terms: number): number => {
     // A gain that is held has no jump and no slope. That error is counted with the orders.
     if (clusters[edge.place.cluster].rows.length === 1 && (edge.kind === "doppler" || terms > 0)) return 0;
-    return edge.errors[terms];
+    return edge.errors[terms] + (terms === 2 ? slopedMixError(edge, mix, goal.carrier.fftSize) : 0);
   };
   const terms = new Uint8Array(edges.length);
   const errors = Float64Array.from(edges, (edge) => errorWith(edge, 0));

@@ -133,9 +133,7 @@ export function demandsOf(groups: readonly Group[], context: DemandContext): Set
   };
 
   const users = groups.reduce((sum, { count }) => sum + count, 0);
-  const weakestDb = groups.reduce((least, { gainDb }) => Math.min(least, gainDb), Infinity);
-  const sets = new Map<string, SetDemand>();
-  for (const group of groups) {
+  const shares = groups.map((group) => {
     const { delaysSamples, powers } = group.profile;
     const rows = delaysSamples.map((_, row) => row).sort((a, b) => delaysSamples[a] - delaysSamples[b]);
     const motions = rows.map((row) => motionOfRow(group, row));
@@ -148,11 +146,15 @@ export function demandsOf(groups: readonly Group[], context: DemandContext): Set
       MIN_RECEIVED,
       rows.reduce((sum, row, tap) => sum + powers[row] * kept[tap], 0),
     );
-    // In the uplink a strong user's error falls on the weakest user too.
-    const nearFar = uplink ? 10 ** ((group.gainDb - weakestDb) / 10) : 1;
-    const taps = rows.map((row, tap) =>
-      scaled(motions[tap], anyPowers ? 1 / kept[tap] : (nearFar * powers[row]) / received),
-    );
+    return { group, rows, motions, kept, received, level: 10 ** (group.gainDb / 10) };
+  });
+  // In the uplink every user's error falls on the weakest user too.
+  const weakest = shares.reduce((least, { level, received }) => Math.min(least, level * received), Infinity);
+  const sets = new Map<string, SetDemand>();
+  for (const { group, rows, motions, kept, received, level } of shares) {
+    const { delaysSamples, powers } = group.profile;
+    const perPower = uplink ? level / weakest : 1 / received;
+    const taps = rows.map((row, tap) => scaled(motions[tap], anyPowers ? 1 / kept[tap] : perPower * powers[row]));
     const key = delaySetKey(group);
     const before = sets.get(key);
     sets.set(key, {

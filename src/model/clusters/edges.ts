@@ -17,6 +17,8 @@ export interface EdgeSize {
   readonly fraction: number;
   /** The power that each of its samples carries. */
   readonly density: number;
+  /** The same for its gain's slope. */
+  readonly slopeDensity: number;
   /** The error with no term of its gain, with one, and with two. */
   readonly errors: readonly number[];
 }
@@ -67,6 +69,12 @@ export class EdgeSizer {
     const powers = (kind === "echo" ? tap.gain : tap.jump).map(
       (power) => ((kind === "echo" ? 2 : 1) * power) / this.carrier.fftSize,
     );
-    return { samples, fraction, density: powers[0], errors: moments.map((moment, i) => moment * powers[i]) };
+    return {
+      samples,
+      fraction,
+      density: powers[0],
+      slopeDensity: powers[1],
+      errors: moments.map((moment, i) => moment * powers[i]),
+    };
   }
 }

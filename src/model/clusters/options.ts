@@ -71,6 +71,11 @@ export function mixError({ samples, fraction, density }: EdgeSize, mix: Fraction
   return density * fraction * (Math.sqrt(mix.peakError * samples) + Math.sqrt(mix.baseError * fftSize)) ** 2;
 }
 
+/** A sloped gain weighs the mix's far samples most, and they hold its error. */
+export function slopedMixError(edge: EdgeSize, mix: FractionalMix, fftSize: number): number {
+  return (mixError(edge, mix, fftSize) * edge.slopeDensity * (mix.length / 2) ** 2) / edge.density;
+}
+
 export function interpolationError(edge: EdgeSize, interpolator: Interpolator, mix: FractionalMix): number {
   const { samples, fraction, density } = edge;
   // The mixing rings past the edge's end, falling off as one over the distance.
@@ -134,13 +139,14 @@ export function optionsOf(goal: Goal, clusters: readonly Cluster[]): Options {
       places.push(place);
       byCluster[cluster].push(place);
       for (const kind of uplink ? (["echo"] as const) : (["echo", "doppler"] as const)) {
-        const { samples, fraction, density, errors } = sizer.sizeOf(
+        const { samples, fraction, density, slopeDensity, errors } = sizer.sizeOf(
           kind,
           delaySamples,
           clusters[cluster].anchorSamples,
           taps[tap],
         );
-        if (errors[0] > 0) edges.push({ samples, fraction, density, errors, place, kind, weak: errors[0] < weakError });
+        if (errors[0] > 0)
+          edges.push({ samples, fraction, density, slopeDensity, errors, place, kind, weak: errors[0] < weakError });
       }
     }
   }

@@ -1,5 +1,5 @@
 // Cosine and sine of 32-bit phases, where 2^32 is one turn. Accurate to float32 rounding.
-import { broadcast, plus, times } from "./simd";
+import { addProduct, broadcast, times } from "./simd";
 
 // Minimax fits of sin(pi t / 2) / t and cos(pi t / 2) in t^2, for |t| <= 1.
 const SINE = memory.data<f32>([1.57079629, -0.6459633599, 0.07968848053, -0.004672227904, 0.0001508205551]);
@@ -20,10 +20,10 @@ function sign(phase: v128): v128 {
 
 // @inline
 function polynomial(terms: usize, x: v128): v128 {
-  let sum = plus(times(broadcast(terms, 4), x), broadcast(terms, 3));
-  sum = plus(times(sum, x), broadcast(terms, 2));
-  sum = plus(times(sum, x), broadcast(terms, 1));
-  return plus(times(sum, x), broadcast(terms, 0));
+  let sum = addProduct(broadcast(terms, 3), broadcast(terms, 4), x);
+  sum = addProduct(broadcast(terms, 2), sum, x);
+  sum = addProduct(broadcast(terms, 1), sum, x);
+  return addProduct(broadcast(terms, 0), sum, x);
 }
 
 // @inline

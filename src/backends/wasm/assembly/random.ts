@@ -2,7 +2,7 @@
 // Work is done in short passes over a list of draws. One draw is a long chain of dependent steps, and a processor
 // overlaps chains only when they are near each other.
 import { cosine, sine } from "./phase";
-import { broadcast, minus, plus, times } from "./simd";
+import { addProduct, broadcast, minus, plus, times } from "./simd";
 
 export const MAX_DRAWS = 64;
 /** A draw is two vectors of words, a vector of variances, and the key's three words. The last word is the caller's. */
@@ -77,9 +77,9 @@ function exponential(word: v128): v128 {
   const m = i32x4.sub(i32x4.sub(bits, broadcast(LOG_BITS, 1)), i32x4.shl(exponent, 23));
   const s = f32x4.div(minus(m, broadcast(LOG_TERMS, 1)), plus(m, broadcast(LOG_TERMS, 1)));
   const square = times(s, s);
-  let series = plus(times(broadcast(LOG_TERMS, 6), square), broadcast(LOG_TERMS, 5));
-  series = plus(times(series, square), broadcast(LOG_TERMS, 4));
-  series = plus(times(series, square), broadcast(LOG_TERMS, 3));
+  let series = addProduct(broadcast(LOG_TERMS, 5), broadcast(LOG_TERMS, 6), square);
+  series = addProduct(broadcast(LOG_TERMS, 4), series, square);
+  series = addProduct(broadcast(LOG_TERMS, 3), series, square);
   return plus(times(series, s), times(f32x4.convert_i32x4_s(exponent), broadcast(LOG_TERMS, 2)));
 }
 
