@@ -43,16 +43,16 @@ for (const [name, group] of Object.entries({
   fractional: { profile: "COST259-HTx" },
 })) {
   for (const dopplerHz of [0, 70, 300, 750, 1500]) {
-    const scenario = { carrier: "lte-5", band: "full", users: [{ ...group, dopplerHz, count: 280 }] };
+    const scenario = { carrier: "lte-5", users: [{ ...group, dopplerHz, count: 280 }] };
     const expected = await inTime(scenario);
-    for (const ici of [false, true]) {
-      const row = `${name} delays, ici ${ici}`;
-      const ser = serDb(await onGrid({ ...scenario, ici }, { backend: "wasm" }), expected);
+    for (const setting of [{ band: "full" }, { band: "full", ici: true }, { accuracyDb: 60 }, { accuracyDb: 80 }]) {
+      const row = `${name} delays, ${JSON.stringify(setting)}`;
+      const ser = serDb(await onGrid({ ...scenario, ...setting }, { backend: "wasm" }), expected);
       againstTime[row] = { ...againstTime[row], [`${dopplerHz} Hz`]: Number(ser) };
     }
   }
 }
-console.log("SER in dB of the grid against the time domain");
+console.log("Signal-to-error ratio in dB of the grid against the time domain");
 console.table(againstTime);
 
 const users = [{ profile: "COST259-HTx", dopplerHz: 300, count: 25, allocation: "split" }];

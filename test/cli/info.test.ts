@@ -39,3 +39,19 @@ test("a bad scenario exits 2 with its line", () => {
   write("typo.yaml", "carrier: lte-5\nusers:\n  - profile: EVAA\n");
   expect(latetap("info typo.yaml")).toMatchObject({ status: 2, stderr: expect.stringMatching(/line 3.*"EVA"/) });
 });
+
+test("info shows the plan for an accuracy, and warns where there is none", () => {
+  const users = [{ profile: { delaysSamples: [0, 2, 40, 41], powersDb: [0, 0, 0, 0] }, dopplerHz: 300 }];
+  write("plan.json", { carrier: "lte-1.4", accuracyDb: 80, users });
+  const { stdout, stderr } = ok("info plan.json");
+  const { plan } = JSON.parse(ok("info plan.json --json").stdout);
+  expect(plan.predictedDb).toBeGreaterThan(80);
+  expect(stdout).toContain(
+    `80 dB asked; the worst user's predicted signal-to-error ratio is ${plan.predictedDb.toFixed(1)} dB`,
+  );
+  expect(stdout).toMatch(/^Plan +method clusters/m);
+  expect(stderr).toBe("");
+  write("prime.json", { carrier: { fftSize: 127, subcarriers: 72, cyclicPrefix: 9 }, accuracyDb: 80, users });
+  for (const command of ["info prime.json", "run prime.json --symbols 40 --batch 4"])
+    expect(ok(command).stderr.match(/warning: accuracyDb: 80 is out of reach/g)).toHaveLength(1);
+});

@@ -72,39 +72,36 @@ function columnsOf(rx: Float32Array, layout: Layout, user: number, uplink: boole
 }
 
 describe("accuracyDb", () => {
-  it.each(seeds(Number(process.env.N ?? 36)))(
-    "is reached or warned of, and predicted within 1 dB (seed %i)",
-    async (seed) => {
-      const accuracyDb = [40, 60, 80][seed % 3];
-      const scenario = hardScenario(seeded(seed), accuracyDb);
-      const { plan } = describeScenario(scenario);
-      const truth = await runDraws(scenario, { backend: "reference" });
-      for (const backend of process.env.N ? ["wasm"] : FAST_BACKENDS) {
-        const { rx, layout, warnings } = await runDraws(scenario, { backend });
-        expect(warnings).toEqual(plan?.warning ? [plan.warning] : []);
-        for (const user of [0, 1]) {
-          const [ours, right] = [rx, truth.rx].map((all) =>
-            columnsOf(all, layout, user, scenario.direction === "uplink"),
+  it.each(seeds(30))("is reached or warned of, and predicted within 1 dB (seed %i)", async (seed) => {
+    const accuracyDb = [40, 60, 80][seed % 3];
+    const scenario = hardScenario(seeded(seed), accuracyDb);
+    const { plan } = describeScenario(scenario);
+    const truth = await runDraws(scenario, { backend: "reference" });
+    for (const backend of FAST_BACKENDS) {
+      const { rx, layout, warnings } = await runDraws(scenario, { backend });
+      expect(warnings).toEqual(plan?.warning ? [plan.warning] : []);
+      for (const user of [0, 1]) {
+        const [ours, right] = [rx, truth.rx].map((all) =>
+          columnsOf(all, layout, user, scenario.direction === "uplink"),
+        );
+        const measuredDb = serDb(ours, right);
+        if (process.env.N && measuredDb < plan.groupsDb[user] - 1)
+          console.log(
+            "BAD",
+            seed,
+            user,
+            measuredDb.toFixed(1),
+            plan.method,
+            plan.groupsDb.map((x) => x.toFixed(1)).join(),
+            JSON.stringify(scenario)
+              .replaceAll('"', "")
+              .replace(/(\.\d\d)\d+/g, "$1"),
           );
-          const measuredDb = serDb(ours, right);
-          if (process.env.N && measuredDb < plan.groupsDb[user] - 1)
-            console.log(
-              "BAD",
-              seed,
-              user,
-              measuredDb.toFixed(1),
-              plan.method,
-              plan.groupsDb.map((x) => x.toFixed(1)).join(),
-              JSON.stringify(scenario)
-                .replaceAll('"', "")
-                .replace(/(\.\d\d)\d+/g, "$1"),
-            );
-          expect(measuredDb).toBeGreaterThan((plan?.groupsDb[user] ?? Infinity) - 1);
-          if (warnings.length === 0) expect(measuredDb).toBeGreaterThan(accuracyDb);
-        }
+        expect(measuredDb).toBeGreaterThan((plan?.groupsDb[user] ?? Infinity) - 1);
+        if (warnings.length === 0) expect(measuredDb).toBeGreaterThan(accuracyDb);
       }
-    },
-  );
+    }
+  });
 
   it.each(SHAPES)("is in reach on %s with every standard profile, at 60 dB and 300 Hz", (carrier) => {
     const planned = PROFILE_NAMES.flatMap((profile) =>

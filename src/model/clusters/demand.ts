@@ -96,8 +96,8 @@ export interface DemandContext {
   readonly narrowest: number;
 }
 
-/** By delay set, in the order in which the sets first appear. */
-export function demandsOf(groups: readonly Group[], context: DemandContext): SetDemand[] {
+/** By delay set, in the order in which the sets first appear. `others` share the grid, but are computed apart. */
+export function demandsOf(groups: readonly Group[], others: readonly Group[], context: DemandContext): SetDemand[] {
   const { carrier, uplink, form, anyPowers, narrowest } = context;
   const { fftSize, spacingHz } = carrier;
   const shortestPrefix = Math.min(...carrier.cyclicPrefix);
@@ -133,7 +133,7 @@ export function demandsOf(groups: readonly Group[], context: DemandContext): Set
   };
 
   const users = groups.reduce((sum, { count }) => sum + count, 0);
-  const shares = groups.map((group) => {
+  const shares = [...groups, ...others].map((group) => {
     const { delaysSamples, powers } = group.profile;
     const rows = delaysSamples.map((_, row) => row).sort((a, b) => delaysSamples[a] - delaysSamples[b]);
     const motions = rows.map((row) => motionOfRow(group, row));
@@ -151,7 +151,7 @@ export function demandsOf(groups: readonly Group[], context: DemandContext): Set
   // In the uplink every user's error falls on the weakest user too.
   const weakest = shares.reduce((least, { level, received }) => Math.min(least, level * received), Infinity);
   const sets = new Map<string, SetDemand>();
-  for (const { group, rows, motions, kept, received, level } of shares) {
+  for (const { group, rows, motions, kept, received, level } of shares.slice(0, groups.length)) {
     const { delaysSamples, powers } = group.profile;
     const perPower = uplink ? level / weakest : 1 / received;
     const taps = rows.map((row, tap) => scaled(motions[tap], anyPowers ? 1 / kept[tap] : perPower * powers[row]));

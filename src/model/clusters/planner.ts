@@ -45,10 +45,18 @@ function formOf({ accuracyDb, ici }: Plan["channel"], source: GainSource): GainF
 
 const groupsOf = memoized(({ userChannels }: Plan): Group[] => [...new Set(userChannels.map(({ group }) => group))]);
 
+/** The scenario's groups that a plan leaves out, as when a GPU runs its users in halves. */
+function othersOf(plan: Plan): Group[] {
+  const own = new Set(groupsOf(plan));
+  return plan.channel.groups.filter((group) => !own.has(group));
+}
+
 /** All that a design depends on in the channel, so that updates which leave it alone plan nothing. */
 const signatureOf = memoized((plan: Plan): string => {
   const { carrier, direction, txAntennas, rxAntennas, accuracyDb } = plan.channel;
-  const groups = groupsOf(plan).map(({ id: _, snrDb: __, mixing: ___, ...rest }) => rest);
+  const groups = [groupsOf(plan), othersOf(plan)].map((list) =>
+    list.map(({ id: _, snrDb: __, mixing: ___, ...rest }) => rest),
+  );
   return JSON.stringify([carrier, direction, txAntennas, rxAntennas, accuracyDb, groups]);
 });
 
@@ -61,7 +69,7 @@ function planAfresh(plan: Plan, context: DemandContext, columns: number): Accura
   const goal: Goal = {
     ...context,
     targetError: 10 ** (-(accuracyDb + MARGIN_DB) / 10),
-    sets: demandsOf(groupsOf(plan), context),
+    sets: demandsOf(groupsOf(plan), othersOf(plan), context),
     links: pairs * plan.userChannels.length,
     linkColumns: pairs * columns,
     baseAntennas: context.uplink ? rxAntennas : txAntennas,
