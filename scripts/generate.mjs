@@ -1,5 +1,6 @@
 // Writes src/generated: everything the library embeds, so that one entry serves Node and browsers with no file to fetch.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import asc from "assemblyscript/asc";
 import { build } from "esbuild";
@@ -30,6 +31,23 @@ async function compileKernels(features) {
   });
   if (error) throw error;
   return Buffer.from(binary).toString("base64");
+}
+
+/** Compiling takes most of a build, so each binary is kept with a digest of all that went into it. */
+async function cachedKernels(features) {
+  const hash = createHash("sha256").update(`${asc.version} ${process.env.LATETAP_PROFILE}`);
+  const sources = readdirSync("src", { recursive: true }).filter((name) => /assembly.*\.ts$/.test(name));
+  for (const file of ["scripts/generate.mjs", ...sources.sort().map((name) => join("src", name))])
+    hash.update(readFileSync(file));
+  const digest = hash.digest("hex");
+  const file = `node_modules/.cache/latetap/${features}.json`;
+  const kept = existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : {};
+  if (kept.digest === digest) return kept.base64;
+  const base64 = await compileKernels(features);
+  mkdirSync("node_modules/.cache/latetap", { recursive: true });
+  rmSync(file, { force: true });
+  writeFileSync(file, JSON.stringify({ digest, base64 }));
+  return base64;
 }
 
 /** Each shader becomes a function of its variant, tagged for wgsl-preprocessor. */
@@ -66,8 +84,8 @@ emit("records", records.typescript);
 emit("assembly/records", records.assemblyscript);
 emit(
   "wasm",
-  `export const SIMD: string = "${await compileKernels("simd")}";
-export const RELAXED_SIMD: string = "${await compileKernels("simd,relaxed-simd")}";`,
+  `export const SIMD: string = "${await cachedKernels("simd")}";
+export const RELAXED_SIMD: string = "${await cachedKernels("simd,relaxed-simd")}";`,
 );
 emit("shaders", shaderFunctions());
 emit("worker", `export default ${JSON.stringify(await bundleWorker())} as string;`);
