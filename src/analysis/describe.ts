@@ -4,8 +4,10 @@ import { symbolRateHz } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
 import type { Group } from "../scenario/group.js";
 import { bandName, type GridChannel, NO_BAND, type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
+import { slipWarnings } from "../scenario/slips.js";
 import type { Band, Direction, Scenario } from "../scenario/types.js";
 import { decibels, type ErrorBudget, errorBudgets } from "./accuracy.js";
+import { filterErrorShare } from "./filter-agreement.js";
 import { Warnings } from "./warnings.js";
 
 /** One tap of a group's delay profile, on the carrier's sample rate. */
@@ -21,7 +23,7 @@ export interface TapDescription {
 /** Signal-to-error ratios to expect at one band, with `residual: drop`. They are Infinity where nothing is dropped. */
 export interface BandAccuracy {
   readonly band: Band;
-  /** Against the time domain: all that the band and the `ici` setting drop. */
+  /** Against the exact channel: all that the band and the `ici` setting drop. */
   readonly serDb: number;
   /** The part due to late taps alone, as in a channel that does not move. */
   readonly staticSerDb: number;
@@ -76,7 +78,9 @@ export interface ScenarioDescription {
   readonly accuracy: readonly BandAccuracy[];
   /** The entry of `accuracy` for the scenario's band, or the plan's prediction. */
   readonly serDb: number;
-  /** Settings that drop something that matters, each with its remedy. */
+  /** The ratio to expect between this scenario on the grid and in `createFilter`, whose fractional delays are interpolated. */
+  readonly filterSerDb: number;
+  /** Likely slips, and settings that drop something that matters, each with its remedy. */
   readonly warnings: string[];
 }
 
@@ -127,7 +131,7 @@ function describeGroup(group: Group, { carrier }: GridChannel, accuracy: BandAcc
 
 /**
  * Checks a scenario, and works out its sizes, its late taps and the accuracy to expect, without running it. Accuracy is
- * a signal-to-error ratio in dB, against the time domain and without noise:
+ * a signal-to-error ratio in dB, against the exact channel and without noise:
  *
  *     10 log10(received power / (dropped interference + dropped Doppler leakage + error of straight-line gains)).
  *
@@ -161,6 +165,8 @@ export function describeScenario(scenario: Scenario): ScenarioDescription {
     groups.push(describeGroup(group, channel, accuracyOf(powers, names)));
   }
   const accuracy = accuracyOf(total, names);
+  const serDb = plan?.predictedDb ?? accuracy[bands.indexOf(band)].serDb;
+  let filterError: number | undefined;
   return {
     carrier,
     symbolRateHz: symbolRateHz(carrier),
@@ -172,7 +178,12 @@ export function describeScenario(scenario: Scenario): ScenarioDescription {
     layout: layoutOf(resolved),
     groups,
     accuracy,
-    serDb: plan?.predictedDb ?? accuracy[bands.indexOf(band)].serDb,
-    warnings: warnings.list(),
+    serDb,
+    // Worked out when it is asked for, as it may take longer than all the rest.
+    get filterSerDb() {
+      filterError ??= filterErrorShare(channel);
+      return -decibels(filterError + 10 ** (-serDb / 10));
+    },
+    warnings: [...slipWarnings(channel), ...warnings.list()],
   };
 }

@@ -7,6 +7,8 @@ import { type Layout, layoutOf } from "../model/layout.js";
 import { Qam } from "../ofdm/qam.js";
 import { type BandedReceiverOptions, createBandedReceiver, hasLateTaps } from "../receivers/banded.js";
 import { OneTapEqualizer, type OneTapOptions } from "../receivers/one-tap.js";
+import { separationWarning } from "../receivers/separation.js";
+import { warnThrough } from "../runtime/supervisor.js";
 import type { BackendOptions } from "../runtime/types.js";
 import { type GridChannel, type ResolvedScenario, resolveScenario, SCENARIO_KEYS } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
@@ -184,6 +186,8 @@ export async function measureErrorRates(scenario: Scenario, given: ErrorRateOpti
 
   return withEmulator(scenario, { backend, threads, device, onWarning, batchSymbols }, async (emulator) => {
     const receiver = receiverOf(scenario, resolved, options);
+    const inseparable = separationWarning(resolved.channel);
+    if (inseparable) warnThrough(options, inseparable);
     const counter = new ErrorCounter(resolved, qam);
     const settings = fields(scenario, [], SCENARIO_KEYS) as Scenario;
     const sent: Float32Array[] = [];

@@ -28,9 +28,12 @@ export function firstBeyond(values: Float32Array, limit: number): number {
   return values.findIndex((value) => !(Math.abs(value) <= limit));
 }
 
+/** Not `instanceof`, which fails for arrays from another realm. */
+export const isArrayOf = (kind: "Float32Array" | "Uint8Array", values: unknown): boolean =>
+  ArrayBuffer.isView(values) && (values as Float32Array)[Symbol.toStringTag] === kind;
+
 export function checkFloats(values: unknown, name: string): asserts values is Float32Array {
-  // Not `instanceof`, which fails for arrays from another realm.
-  if (ArrayBuffer.isView(values) && (values as Float32Array)[Symbol.toStringTag] === "Float32Array") return;
+  if (isArrayOf("Float32Array", values)) return;
   throw new InputError(`${name} is ${show(values)}. Pass a Float32Array of interleaved real and imaginary parts.`);
 }
 
@@ -41,10 +44,23 @@ export function describeAxes(first: string, axes: Axes): string {
   return `[${[first, ...axes.map(([name, length]) => `${name} ${length}`)].join(", ")}]`;
 }
 
-/** Refuses NaN, infinities and values that would overflow, naming where. `firstRow` is the number of row 0. */
-export function checkFinite(values: Float32Array, name: string, rowName: string, firstRow: number, axes: Axes): void {
+/** No sum of products of values up to this, nor its square, can overflow. */
+export const MODEST_MAGNITUDE = 2 ** 12;
+
+/**
+ * Refuses NaN, infinities and values that would overflow, naming where. `firstRow` is the number of row 0.
+ * Gives whether any is beyond `MODEST_MAGNITUDE`.
+ */
+export function checkFinite(
+  values: Float32Array,
+  name: string,
+  rowName: string,
+  firstRow: number,
+  axes: Axes,
+): boolean {
+  if (firstBeyond(values, MODEST_MAGNITUDE) < 0) return false;
   const at = firstBeyond(values, Math.fround(LIMITS.magnitude));
-  if (at < 0) return;
+  if (at < 0) return true;
   let rest = Math.floor(at / 2);
   const place: string[] = [];
   for (const [axis, length] of [...axes].reverse()) {
@@ -54,6 +70,13 @@ export function checkFinite(values: Float32Array, name: string, rowName: string,
   throw new InputError(
     `${name} holds ${values[at]} at ${rowName} ${firstRow + rest}, ${place.join(", ")}. Use finite values of at most ${LIMITS.magnitude.toExponential()}.`,
   );
+}
+
+/** Refuses a result that has left the range of float32. */
+export function checkNoOverflow(values: Float32Array, name: string, remedy: string): Float32Array {
+  const at = firstBeyond(values, Number.MAX_VALUE);
+  if (at < 0) return values;
+  throw new InputError(`${name} would hold ${values[at]}, as its values pass the range of float32. ${remedy}`);
 }
 
 /** The number of rows in an array, which must be whole. */

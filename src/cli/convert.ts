@@ -4,8 +4,10 @@ import { formatShape } from "../io/samples/values.js";
 import { readScenarioFile } from "../io/scenario/scenario-file.js";
 import { openSink } from "../io/sink.js";
 import type { Modem, Side } from "../ofdm/modem.js";
-import { type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
+import type { ResolvedScenario } from "../scenario/resolve.js";
+import { slipWarnings } from "../scenario/slips.js";
 import { type FileOptions, formatsOf, withInputs } from "./inputs/files.js";
+import { checkRecordedFrequency } from "./inputs/frequency.js";
 import type { GridSource } from "./inputs/grid.js";
 import { type WaveformOptions, waveformFloats } from "./inputs/waveform.js";
 import { rowsPerBatch } from "./memory.js";
@@ -17,6 +19,7 @@ export interface ConvertOptions extends FileOptions, WaveformOptions, SharedOpti
   input: string;
   output: string;
   side?: Side;
+  axes?: string[];
 }
 
 /** What `modulate` and `demodulate` do differently. */
@@ -24,7 +27,8 @@ export interface Conversion {
   modem: Modem;
   grid: GridSource;
   isWaveform: boolean;
-  rowShape: number[];
+  rowShape: readonly number[];
+  axes?: readonly number[];
   /** The output's rows for that many symbols. */
   rowsFor(symbols: number): number;
   /** The output's values for the symbols that follow the first `done`. */
@@ -36,16 +40,32 @@ type Planner = (input: Input, resolved: ResolvedScenario, options: ConvertOption
 /** The action of `modulate` or `demodulate`. */
 export function converter(command: string, plan: Planner): (path: string, options: ConvertOptions) => Promise<void> {
   return async (path, options) => {
-    const file = await readScenarioFile(path);
-    const resolved = file.check(resolveScenario);
+    const file = await readScenarioFile(path, options);
     await withInputs(file.paths, options, async (inputs) => {
       const formats = formatsOf(options);
-      const conversion = await plan(await inputs.open(options.input, formats.input), resolved, options);
-      const { modem, grid, isWaveform, rowShape, rowsFor } = conversion;
+      const resolved = await inputs.resolve(file, options);
+      const input = await inputs.main(options);
+      const conversion = await plan(input, resolved, options);
+      checkRecordedFrequency(file.scenario, input);
+      for (const slip of slipWarnings(resolved.channel)) warn(slip);
+      const { modem, grid, isWaveform, rowShape, axes, rowsFor } = conversion;
       const details = { first_symbol: options.firstSymbol ?? 0 };
-      const provenance = { ...provenanceOf(command, file.scenario, resolved.channel, details), ...grid.recording };
+      const provenance = {
+        ...provenanceOf(command, file.scenario, resolved.channel, details),
+        origin: grid.origin,
+        rowOf: rowsFor,
+      };
       const rows = grid.symbols === undefined ? undefined : rowsFor(grid.symbols);
-      const sinkOptions = { format: formats.output, isWaveform, rowShape, rows, provenance, onWarning: warn };
+      const sinkOptions = {
+        format: formats.output,
+        isWaveform,
+        rowShape,
+        axes,
+        rows,
+        variable: isWaveform ? "waveform" : "grid",
+        provenance,
+        onWarning: warn,
+      };
 
       const { symbols, piped } = await withOutputs(inputs.paths, async (outputs) => {
         const sink = await openSink(outputs, options.output, sinkOptions);
@@ -54,7 +74,8 @@ export function converter(command: string, plan: Planner): (path: string, option
         return { symbols, piped: outputs.usesStdout };
       });
       warnIfShort(symbols, options.symbols, "symbols");
-      const shape = [rowsFor(symbols), ...rowShape];
+      const lengths = [rowsFor(symbols), ...rowShape];
+      const shape = axes?.map((axis) => lengths[axis]) ?? lengths;
       const { sampleRateHz } = modem.carrier;
       const what = isWaveform
         ? `a waveform of shape ${formatShape(shape)} at ${sampleRateHz} Hz`

@@ -3,14 +3,32 @@ import { formatCount } from "../plot/text.js";
 const isTerminal = process.stderr.isTTY === true;
 const ERASE_LINE = isTerminal ? "\r\x1b[K" : "";
 
-/** A line on stderr, in place of any progress line. */
-export function note(message: string): void {
-  process.stderr.write(`${ERASE_LINE}${message}\n`);
+let isQuiet = false;
+
+/** For a first pass over an input, whose messages the second will give. */
+export async function quietly<T>(job: () => Promise<T>): Promise<T> {
+  isQuiet = true;
+  try {
+    return await job();
+  } finally {
+    isQuiet = false;
+  }
 }
 
-export function warn(message: string): void {
-  note(`warning: ${message}`);
+/** A line on stderr, in place of any progress line. */
+export function note(message: string): void {
+  if (!isQuiet) process.stderr.write(`${ERASE_LINE}${message}\n`);
 }
+
+const warnings = new Set<string>();
+
+/** A command and the library may find the same fault, so each is printed once. */
+export function warn(message: string): void {
+  if (!warnings.has(message)) note(`warning: ${message}`);
+  if (!isQuiet) warnings.add(message);
+}
+
+export const warningsSoFar = (): string[] => [...warnings];
 
 /** `1 channel`, `1,200 channels`. */
 export function counted(count: number, noun: string): string {

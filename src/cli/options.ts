@@ -1,8 +1,13 @@
+import { extname, resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
 import type { BackendName } from "../backends/types.js";
+import { messageOf } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { suggest } from "../checks/names.js";
 import type { EmulatorOptions } from "../emulator/types.js";
+import { QAM_ORDERS, type QamOrder } from "../ofdm/qam.js";
+import type { Override } from "../scenario/override.js";
+import { parseValue } from "../scenario/parse-source.js";
 import { warn } from "./messages.js";
 
 /** The values of the shared options, as commander hands them to an action. */
@@ -11,6 +16,7 @@ export interface SharedOptions {
   threads?: number;
   batch?: number;
   seed?: number;
+  set?: Override[];
   symbols?: number;
   firstSymbol?: number;
   json?: boolean;
@@ -35,6 +41,13 @@ export function realNumber(min: number, max: number): (text: string) => number {
   return numberParser("number", Number.isFinite, min, max);
 }
 
+/** Hertz, as in `20e6`, `20M` or `30.72 MS/s`. */
+export function hertz(text: string): number {
+  const [, digits = text, prefix = ""] = /^([\d.]+) ?([kKMG]?)(?:Hz|S\/s|[sS]ps)?$/.exec(text.trim()) ?? [];
+  const exponent = { k: "e3", K: "e3", M: "e6", G: "e9" }[prefix] ?? "";
+  return realNumber(1e-3, 1e15)(digits + exponent);
+}
+
 /** A parser for one of some names, in any letter case. */
 export function oneOf<Name extends string>(names: readonly Name[]): (text: string) => Name {
   return (text) => {
@@ -42,6 +55,13 @@ export function oneOf<Name extends string>(names: readonly Name[]): (text: strin
     if (name === undefined) throw new InvalidArgumentError(suggest(text, names));
     return name;
   };
+}
+
+export function qamOrder(text: string): QamOrder {
+  const asked = /^qpsk$/i.test(text) ? 4 : Number(text.replace(/-?qam$/i, ""));
+  const order = QAM_ORDERS.find((known) => known === asked);
+  if (order === undefined) throw new InvalidArgumentError(`Use one of: ${QAM_ORDERS.join(", ")}.`);
+  return order;
 }
 
 export const backendOption = (): Option =>
@@ -60,6 +80,26 @@ export const batchOption = (): Option =>
 export const seedOption = (): Option =>
   new Option("--seed <number>", "replaces the scenario's seed").argParser(wholeNumber(0, Number.MAX_SAFE_INTEGER));
 
+function addOverride(text: string, earlier: Override[] = []): Override[] {
+  const [, key, written] = /^\s*([\w$-]+(?:\.[\w-]+|\[\d+\])*)\s*=(.*\S.*)$/s.exec(text) ?? [];
+  if (!key)
+    throw new InvalidArgumentError("Use KEY=VALUE, such as snrDb=10 or users.0.dopplerHz=300. KEY=null removes a key.");
+  try {
+    const value = parseValue(written);
+    // A file named here lies relative to the shell's folder, not the scenario's.
+    const isFile = /profile$/i.test(key) && typeof value === "string" && /\.(csv|tsv|txt)$/i.test(value);
+    return [...earlier, { keys: key.split(/[.[\]]+/).filter(Boolean), value: isFile ? resolve(value) : value }];
+  } catch (error) {
+    throw new InvalidArgumentError(`Its value is ${messageOf(error)}`);
+  }
+}
+
+export const setOption = (): Option =>
+  new Option(
+    "--set <key=value>",
+    "replaces a key of the scenario, such as users.0.dopplerHz=300; repeatable",
+  ).argParser(addOverride);
+
 export const symbolsOption = (description = "OFDM symbols to run"): Option =>
   new Option("--symbols <count>", description).argParser(wholeNumber(1, LIMITS.symbol));
 
@@ -67,6 +107,15 @@ export const firstSymbolOption = (): Option =>
   new Option("--first-symbol <number>", "the input's first symbol, with silence before it (default 0)").argParser(
     wholeNumber(0, LIMITS.symbol),
   );
+
+function svgPath(path: string): string {
+  if (!/^\.(png|jpe?g|gif|bmp|tiff?|webp|pdf|e?ps|emf|svgz|fig)$/i.test(extname(path))) return path;
+  throw new InvalidArgumentError(
+    `The plot is SVG, not ${extname(path).slice(1).toUpperCase()}. Name it .svg, and convert it afterwards.`,
+  );
+}
+
+export const svgOption = (description: string): Option => new Option("--svg <file>", description).argParser(svgPath);
 
 export const jsonOption = (): Option => new Option("--json", "print the results as JSON");
 

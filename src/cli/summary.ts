@@ -1,7 +1,9 @@
 import type { ScenarioDescription } from "../analysis/describe.js";
 import type { AdapterSummary, BackendName } from "../backends/types.js";
-import type { Provenance } from "../io/formats/sigmf/meta.js";
+import type { Provenance } from "../io/formats/sigmf/provenance.js";
 import { formatCount } from "../plot/text.js";
+import type { Channel } from "../scenario/resolve.js";
+import { slipWarnings } from "../scenario/slips.js";
 import type { Scenario } from "../scenario/types.js";
 import { warn } from "./messages.js";
 
@@ -22,6 +24,11 @@ export function brief(value: number): string {
 /** `accuracy 60 dB`, or `band 16`. */
 export function describeInterference({ accuracyDb, band }: Pick<ScenarioDescription, "accuracyDb" | "band">): string {
   return accuracyDb === undefined ? `band ${band}` : `accuracy ${accuracyDb} dB`;
+}
+
+/** The warnings that apply to a run. With `accuracyDb` most are about the plan, and `reference` is exact without one. */
+export function warningsFor({ plan, warnings }: ScenarioDescription, channel: Channel, backend?: string): string[] {
+  return plan && backend === "reference" ? slipWarnings(channel) : warnings;
 }
 
 /** A name from a user's file, made safe for a terminal. */
@@ -60,12 +67,14 @@ export function summarise(
   };
 }
 
+/** A result as text, and for JSON. */
+export interface Report {
+  lines: string[];
+  fields: object;
+}
+
 /** Results go to stdout, unless samples do. */
-export function printResult(
-  result: { lines: string[]; fields: object },
-  json: boolean | undefined,
-  piped: boolean,
-): void {
+export function printResult(result: Report, json: boolean | undefined, piped: boolean): void {
   const text = json ? JSON.stringify(result.fields, null, 2) : result.lines.join("\n");
   (piped ? process.stderr : process.stdout).write(`${text}\n`);
 }

@@ -6,6 +6,7 @@ import { LIMITS } from "../checks/limits.js";
 import { checkOptions } from "../checks/options.js";
 import { whole } from "../checks/values.js";
 import { type Layout, layoutOf } from "../model/layout.js";
+import { checkReceived, EarlyLevelCheck, isLoud } from "../model/levels.js";
 import { checkMemory, memoryBytes } from "../model/memory.js";
 import { makePlan, type Plan } from "../model/plan.js";
 import { symbolStartSample } from "../model/timing.js";
@@ -14,6 +15,7 @@ import { Supervised } from "../runtime/supervised.js";
 import { Supervisor } from "../runtime/supervisor.js";
 import type { StreamStats } from "../runtime/types.js";
 import { type GridChannel, type ResolvedScenario, resolveScenario } from "../scenario/resolve.js";
+import { slipWarnings } from "../scenario/slips.js";
 import type { Scenario } from "../scenario/types.js";
 import { handOver, type LastSymbol } from "./handover.js";
 import { checkRequest } from "./request.js";
@@ -62,6 +64,8 @@ class GridEmulator extends Supervised implements Emulator {
   private plan: Plan;
   private last: LastSymbol | undefined;
   private pacer = new Pacer(false);
+  private readonly levels = new EarlyLevelCheck();
+  private mightOverflow = false;
   private lastShortfall: string | undefined;
 
   constructor(
@@ -75,6 +79,7 @@ class GridEmulator extends Supervised implements Emulator {
     this.layout = layoutOf(scenario);
     this.plan = makePlan(scenario.channel);
     this.nextSymbol = firstSymbol;
+    this.warnOfNew(slipWarnings(scenario.channel));
     this.checkAccuracy({ plan: this.plan, placement: scenario, tails: undefined, supplied: undefined, method });
   }
 
@@ -101,6 +106,7 @@ class GridEmulator extends Supervised implements Emulator {
       // Phases carry on from the last symbol sent, so updates that were overtaken leave no trace.
       const sample = symbolStartSample(next.channel.carrier, this.nextSymbol);
       this.plan = makePlan(next.channel, this.last && { plan: this.last.plan, sample });
+      this.warnOfNew(slipWarnings(next.channel));
     }
     this.scenario = next;
     this.layout = layoutOf(next);
@@ -120,10 +126,18 @@ class GridEmulator extends Supervised implements Emulator {
   submit(input: Float32Array, options: ProcessOptions): Promise<Block> {
     this.supervisor.checkAlive();
     const { plan, scenario: placement, layout } = this;
-    const { tx, supplied, block, rx } = checkRequest(input, options, layout, plan.channel.ici, this.nextSymbol);
+    const { tx, supplied, isLarge, block, rx } = checkRequest(
+      input,
+      options,
+      layout,
+      plan.channel.ici,
+      this.nextSymbol,
+    );
     const { firstSymbol, symbols, csi, gains, gainSlopes } = block;
     const runs: Promise<void>[] = [];
     if (symbols > 0) {
+      const levelWarning = this.levels.check(plan.channel, tx, supplied?.values);
+      if (levelWarning) this.warn(levelWarning);
       const wanted = gains && !supplied ? { values: gains, slopes: gainSlopes, perSymbol: true } : undefined;
       const batch: Batch = {
         ...handOver(this.last, plan, placement),
@@ -144,7 +158,11 @@ class GridEmulator extends Supervised implements Emulator {
         batch.plan === plan ? [batch] : [sliceBatch(batch, 0, 1), { ...sliceBatch(batch, 1, symbols), plan }];
       for (const part of parts) runs.push(this.dispatch(part));
     }
-    return this.inOrder(runs, block).then(() => ({ rx: rx(), ...block }));
+    const mayOverflow = isLarge || isLoud(plan.channel);
+    // The last symbol of large input reaches into the next call.
+    const mustCheck = mayOverflow || this.mightOverflow;
+    if (symbols > 0) this.mightOverflow = mayOverflow;
+    return this.inOrder(runs, block).then(() => ({ rx: mustCheck ? checkReceived(rx()) : rx(), ...block }));
   }
 
   /** Warns, once for each figure, where `accuracyDb` is out of reach. The reference is exact. */

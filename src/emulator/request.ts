@@ -11,6 +11,8 @@ import type { Block, ProcessOptions } from "./types.js";
 export interface Request {
   readonly tx: Float32Array;
   readonly supplied: Gains | undefined;
+  /** The input could make the result overflow. */
+  readonly isLarge: boolean;
   readonly block: Omit<Block, "rx">;
   /** The same array at each call. */
   readonly rx: () => Float32Array;
@@ -47,7 +49,7 @@ export function checkRequest(
     (wantCsi ? layout.csiFloats : 0) +
     (wantGains ? layout.gainFloats * (ici ? 2 : 1) : 0);
   checkMemory(4 * symbols * floats, `The results of ${symbols} symbols`, "Send fewer symbols in each call.");
-  checkFinite(tx, "tx", "symbol", firstSymbol, axes);
+  const isLargeTx = checkFinite(tx, "tx", "symbol", firstSymbol, axes);
   const supplied = checkSuppliedGains(options, layout, ici, symbols);
 
   let received = out === undefined ? undefined : fitOut(out, symbols * layout.rxFloats);
@@ -57,5 +59,11 @@ export function checkRequest(
   if (wantGains) block.gains = everySymbol(supplied?.values, layout, symbols);
   if (wantGains && ici) block.gainSlopes = everySymbol(supplied?.slopes, layout, symbols);
   if (wantCsi) block.csi = allocateResult(symbols * layout.csiFloats);
-  return { tx: received && overlap(tx, received) ? tx.slice() : tx, supplied, block, rx };
+  return {
+    tx: received && overlap(tx, received) ? tx.slice() : tx,
+    supplied,
+    isLarge: isLargeTx || supplied?.isLarge === true,
+    block,
+    rx,
+  };
 }

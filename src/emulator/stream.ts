@@ -1,4 +1,4 @@
-import { checkFloats, overlap } from "../checks/arrays.js";
+import { checkFloats, isArrayOf, overlap } from "../checks/arrays.js";
 import { InputError, show } from "../checks/errors.js";
 import { checkOptions } from "../checks/options.js";
 import { isRecord } from "../checks/values.js";
@@ -64,7 +64,7 @@ export async function* streamBlocks(
     };
     // Reading ahead lets the source run again, and it may refill its arrays.
     const keep = <Values extends Float32Array | undefined>(values: Values): Values => {
-      if (host.depth === 1 || !(values instanceof Float32Array)) return values;
+      if (host.depth === 1 || !values || !isArrayOf("Float32Array", values)) return values;
       const copy = borrow(values.length);
       copy.set(values);
       return copy as Values;

@@ -8,6 +8,8 @@ export interface Gains {
   readonly slopes: Float32Array | undefined;
   /** False when one symbol's gains hold throughout. */
   readonly perSymbol: boolean;
+  /** Supplied, and large enough that a result could overflow. */
+  readonly isLarge?: boolean;
 }
 
 /** The sizes of one symbol's gains. */
@@ -38,6 +40,7 @@ export function checkSuppliedGains(
     ["tx", shape.txAntennas],
     ["tap", shape.taps],
   ];
+  let isLarge = false;
   const check = (values: Float32Array, name: string): number => {
     checkFloats(values, name);
     const rows = countRows(values, name, "symbol", axes);
@@ -46,17 +49,18 @@ export function checkSuppliedGains(
         `${name} has shape ${describeAxes(`symbol ${rows}`, axes)}, but tx has ${symbols} symbols. Give 1 or ${symbols}.`,
       );
     }
-    checkFinite(values, name, "symbol", 0, axes);
+    if (checkFinite(values, name, "symbol", 0, axes)) isLarge = true;
     return rows;
   };
   const rows = check(gains, "gains");
   if (gainSlopes === undefined || check(gainSlopes, "gainSlopes") === rows) {
-    return { values: gains, slopes: gainSlopes, perSymbol: rows !== 1 };
+    return { values: gains, slopes: gainSlopes, perSymbol: rows !== 1, isLarge };
   }
   return {
     values: everySymbol(gains, shape, symbols),
     slopes: everySymbol(gainSlopes, shape, symbols),
     perSymbol: true,
+    isLarge,
   };
 }
 

@@ -4,6 +4,7 @@ import { LIMITS } from "../checks/limits.js";
 import { checkOptions } from "../checks/options.js";
 import { whole } from "../checks/values.js";
 import { type LineShape, lineShapeOf } from "../model/delay-line.js";
+import { checkReceived, EarlyLevelCheck, isLoud, occupancyOf } from "../model/levels.js";
 import { checkMemory, filterMemoryBytes } from "../model/memory.js";
 import { makePlan, type Plan } from "../model/plan.js";
 import { allocateResult } from "../platform/allocate.js";
@@ -11,6 +12,7 @@ import { pipeline } from "../runtime/pipeline.js";
 import { Supervised } from "../runtime/supervised.js";
 import { Supervisor } from "../runtime/supervisor.js";
 import { type Channel, resolveTimeChannel } from "../scenario/resolve.js";
+import { slipWarnings } from "../scenario/slips.js";
 import type { Scenario } from "../scenario/types.js";
 import type { Filter, FilterOptions } from "./types.js";
 
@@ -24,11 +26,14 @@ class DelayLine extends Supervised implements Filter {
   /** Input from `shape.before` samples before the next output on. */
   private history: Float32Array;
   private flushed = false;
+  /** Large input stays in the delay line, so this never goes back. */
+  private mayOverflow = false;
 
   constructor(
     private readonly plan: Plan<Channel>,
     supervisor: Supervisor,
     private nextSample: number,
+    private readonly levels: EarlyLevelCheck,
   ) {
     super(supervisor);
     this.shape = lineShapeOf(plan.channel);
@@ -37,6 +42,7 @@ class DelayLine extends Supervised implements Filter {
     this.outputChannels = this.shape.outputChannels;
     this.lookaheadSamples = this.shape.after;
     this.history = new Float32Array(2 * this.inputChannels * this.shape.before);
+    this.warnOfNew(slipWarnings(plan.channel));
   }
 
   async process(samples: Float32Array): Promise<Float32Array> {
@@ -72,8 +78,11 @@ class DelayLine extends Supervised implements Filter {
     checkFloats(samples, "The waveform");
     const held = history.length / inputFloats - before;
     const count = Math.max(0, held + countRows(samples, "The waveform", "sample", axes) - after);
-    checkFinite(samples, "The waveform", "sample", firstSample + held, axes);
+    const isLarge = checkFinite(samples, "The waveform", "sample", firstSample + held, axes);
     checkMemory(4 * count * outputFloats, `The output of ${count} samples`, "Send fewer samples in each call.");
+    this.mayOverflow ||= isLarge || isLoud(plan.channel);
+    const levelWarning = this.levels.check(plan.channel, samples);
+    if (levelWarning) this.supervisor.warn(levelWarning);
 
     const input = new Float32Array(history.length + samples.length);
     input.set(history);
@@ -93,7 +102,8 @@ class DelayLine extends Supervised implements Filter {
           output: output.subarray(from * outputFloats, to * outputFloats),
         }),
     });
-    return this.inOrder([run], output);
+    const done = this.inOrder([run], output);
+    return this.mayOverflow ? done.then(checkReceived) : done;
   }
 }
 
@@ -109,5 +119,6 @@ export async function createFilter(scenario: Scenario, options: FilterOptions = 
   const channel = resolveTimeChannel(scenario, options);
   checkMemory(filterMemoryBytes(channel), "This scenario", "Use fewer users, antennas or taps, or shorter delays.");
   const firstSample = whole(options.firstSample ?? 0, ["firstSample"], 0, LIMITS.sample);
-  return new DelayLine(makePlan(channel), await Supervisor.start(options), firstSample);
+  const levels = new EarlyLevelCheck(occupancyOf(scenario, channel));
+  return new DelayLine(makePlan(channel), await Supervisor.start(options), firstSample, levels);
 }

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { extname } from "node:path";
+import { InputError } from "../checks/errors.js";
 import type { ByteReader } from "./bytes/reader.js";
+import { FOREIGN_HEADERS } from "./formats/foreign.js";
 import { CONTAINERS, type ContainerName, containerOf } from "./formats/table.js";
 import type { Container } from "./formats/types.js";
 import { parseDatatype, type SampleType } from "./samples/sample-type.js";
@@ -32,13 +34,26 @@ export function parseFormat(name: string): Format | undefined {
 
 export const formatOfPath = (path: string): Format | undefined => parseFormat(extname(path).slice(1));
 
-const MAGIC_BYTES = Math.max(...ALL.flatMap(({ magic = [] }) => magic.map((mark) => mark.length)));
+const HEAD_BYTES = 512;
+/** A live pipe is kept waiting for no more than this. */
+const PIPE_HEAD_BYTES = 12;
 
-/** The format that a file's first bytes declare. It consumes none of them. */
-export async function formatOfHead(reader: ByteReader): Promise<Format | undefined> {
-  const head = (await reader.peek(MAGIC_BYTES)).toString("latin1");
-  const container = NAMES.find((each) => containerOf(each).magic?.some((mark) => head.startsWith(mark)));
-  return container && { container };
+/**
+ * The format that a file's first bytes declare, and its name. It consumes none of them.
+ * Where the file `isRaw` by its name, it is refused if they declare a format that cannot be read.
+ */
+export async function formatOfHead(
+  reader: ByteReader,
+  isRaw: boolean,
+): Promise<(Format & { name: string }) | undefined> {
+  const head = (await reader.peekSome(reader.region ? HEAD_BYTES : PIPE_HEAD_BYTES, HEAD_BYTES)).toString("latin1");
+  for (const container of NAMES) {
+    const { header } = containerOf(container);
+    if (header?.pattern.test(head)) return { container, name: header.name };
+  }
+  const foreign = isRaw && FOREIGN_HEADERS.find(({ pattern }) => pattern.test(head));
+  if (foreign) throw new InputError(`it is ${foreign.name}, not raw IQ. ${foreign.remedy}`);
+  return undefined;
 }
 
 /** Whether `asked` names only the sample type of a file whose extension names its format. */

@@ -8,7 +8,9 @@ import { type ByteReader, CHUNK_BYTES, Handles } from "./bytes/reader.js";
 import { FORMAT_NAMES, type Format, formatOfHead, formatOfPath, splitMember } from "./format.js";
 import { containerOf } from "./formats/table.js";
 import type { Contents } from "./formats/types.js";
-import { CF32 } from "./samples/sample-type.js";
+import { CF32, datatypeName } from "./samples/sample-type.js";
+import { movesValues, valuesTransposed } from "./samples/transpose.js";
+import { oneChannel } from "./samples/values.js";
 
 export interface InputOptions {
   /** Absent: by the extension. A pipe is then NPY if it starts as NPY, and otherwise cf32. */
@@ -16,7 +18,11 @@ export interface InputOptions {
   onWarning(message: string): void;
 }
 
-async function chooseFormat(path: string, asked: Format | undefined, open: () => Promise<ByteReader>): Promise<Format> {
+async function chooseFormat(
+  path: string,
+  { format: asked, onWarning }: InputOptions,
+  open: () => Promise<ByteReader>,
+): Promise<Format> {
   const named = asked ?? formatOfPath(path);
   // A pair may be named by its stem, or by a file that is missing, so its path is not opened here.
   const isStem = !existsSync(path) && existsSync(`${path}.sigmf-meta`);
@@ -25,22 +31,28 @@ async function chooseFormat(path: string, asked: Format | undefined, open: () =>
   const reader = await open();
   if ((await reader.peek(1)).length === 0) throw new InputError("it is empty.");
   // The first bytes overrule the name: read as raw IQ, a header would pass for a few wild samples.
-  const format = (await formatOfHead(reader)) ?? named;
+  const declared = await formatOfHead(reader, (named?.container ?? "raw") === "raw");
+  if (declared && declared.container !== "npy" && named?.type) {
+    onWarning(
+      `${path === "-" ? "stdin" : path} is ${declared.name}, and is read as that, not as raw ${datatypeName(named.type)}.`,
+    );
+  }
+  const format = declared ?? named;
   if (format) return format;
   if (isStream(path)) return { container: "raw" };
   throw new InputError(`its extension does not tell its format. Pass --format with one of: ${FORMAT_NAMES}.`);
 }
 
-async function readContents(name: string, { format, onWarning }: InputOptions, handles: Handles): Promise<Contents> {
+async function readContents(name: string, options: InputOptions, handles: Handles): Promise<Contents> {
   const { path, member } = splitMember(name);
   let opening: Promise<ByteReader> | undefined;
   const open = (): Promise<ByteReader> => {
     opening ??= handles.open(path);
     return opening;
   };
-  const { container, type = CF32 } = await chooseFormat(path, format, open);
+  const { container, type = CF32 } = await chooseFormat(path, options, open);
   const { read } = await containerOf(container).reader();
-  return read({ name, path, member, type, handles, open, onWarning });
+  return read({ name, path, member, type, handles, open, onWarning: options.onWarning });
 }
 
 /** A stream of checked complex float32 values in C order, from a file of any format. */
@@ -51,11 +63,13 @@ export class Input {
   readonly paths: readonly string[];
   /** Values handed out or skipped so far. */
   position = 0;
+  /** The order in which an array's axes are read, where it is not their own. */
+  private order: readonly number[] | undefined;
   private held = new Float32Array(0);
 
   private constructor(
     given: string,
-    readonly contents: Contents,
+    public contents: Contents,
     private readonly handles: Handles,
   ) {
     this.name = given === "-" ? "stdin" : given;
@@ -78,19 +92,38 @@ export class Input {
     return new InputError(`${this.name}: ${message}`);
   }
 
+  /** Reads an array as `transpose(array, order)`. Call it before the first read. */
+  async transpose(order: readonly number[]): Promise<void> {
+    const { shape = [], storage } = this.contents;
+    if (!movesValues(shape, order)) return;
+    if (!storage)
+      throw this.fault("its axes have a fixed order. Leave the option for axes out, or use NPY, NPZ or MAT.");
+    const stored = await storage().catch((error) => Promise.reject(placed(error, this.name)));
+    this.order = order;
+    this.contents = { ...this.contents, read: valuesTransposed(stored, shape, [...order]) };
+  }
+
+  /** Reads a waveform of `channels` as if it held only one of them. Call it before the first read. */
+  pickChannel(channel: number, channels: number): void {
+    const { read, values, shape } = this.contents;
+    const samples = values === undefined ? undefined : Math.floor(values / channels);
+    const picked = { read: oneChannel(read, channel, channels), values: samples, channels: 1, storage: undefined };
+    this.contents = { ...this.contents, ...picked, shape: shape && [samples as number] };
+  }
+
   private checkFinite(values: Float32Array): void {
     const bad = firstBeyond(values, LIMITS.magnitude);
     if (bad < 0) return;
-    const { shape, sigmf } = this.contents;
+    const { shape, channels = 1 } = this.contents;
     let rest = this.position + Math.floor(bad / 2);
-    let place = `sample ${Math.floor(rest / (sigmf?.channels ?? 1))}`;
+    let place = `sample ${Math.floor(rest / channels)}`;
     if (shape) {
-      const index = shape.toReversed().map((length) => {
-        const along = rest % length;
-        rest = Math.floor(rest / length);
-        return along;
-      });
-      place = `element [${index.reverse().join(", ")}]`;
+      const index = [...shape];
+      for (const axis of (this.order ?? [...shape.keys()]).toReversed()) {
+        index[axis] = rest % shape[axis];
+        rest = Math.floor(rest / shape[axis]);
+      }
+      place = `element [${index.join(", ")}]`;
     }
     const value = Number.isFinite(values[bad]) ? values[bad].toExponential(2) : values[bad];
     const remedy = shape ? "Replace it" : "Replace it, or check the format";

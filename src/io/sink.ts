@@ -1,7 +1,7 @@
 import { InputError } from "../checks/errors.js";
 import { isStream } from "./bytes/is-stream.js";
 import type { Outputs } from "./bytes/output.js";
-import { type Format, formatOfPath, namesDatatypeOf, OUTPUT_FORMAT_NAMES } from "./format.js";
+import { type Format, formatOfPath, namesDatatypeOf, OUTPUT_FORMAT_NAMES, splitMember } from "./format.js";
 import { containerOf } from "./formats/table.js";
 import type { WriteOptions } from "./formats/types.js";
 import { CF32 } from "./samples/sample-type.js";
@@ -27,11 +27,11 @@ function chooseFormat(path: string, { format, isWaveform }: SinkOptions): Format
   );
 }
 
-/** Opens a file of any format that can be written. */
-export async function openSink(outputs: Outputs, path: string, options: SinkOptions): Promise<Sink> {
+/** Opens a file of any format that can be written. `data.mat:rx` names the array in it. */
+export async function openSink(outputs: Outputs, name: string, options: SinkOptions): Promise<Sink> {
+  const { path, member: variable = options.variable } = splitMember(name);
   const { container, type = CF32 } = chooseFormat(path, options);
   const { writer } = containerOf(container);
-  if (!writer)
-    throw new InputError(`${path}: ${container} is for input only. Write .npy, SigMF or raw IQ such as .cf32.`);
-  return (await writer()).write({ ...options, path, type, outputs });
+  if (!writer) throw new InputError(`${path} cannot be written. Use one of: ${OUTPUT_FORMAT_NAMES}.`);
+  return (await writer()).write({ ...options, path, variable, type, outputs });
 }

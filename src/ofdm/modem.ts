@@ -1,4 +1,4 @@
-import { countFiniteRows, countSymbols } from "../checks/arrays.js";
+import { checkNoOverflow, countFiniteRows, countSymbols } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { choice, fields, whole } from "../checks/values.js";
@@ -122,7 +122,7 @@ export class Modem {
         waveform[at + 1] = i < 0 ? -prefixSign * work[i + work.length + 1] : -work[i + 1];
       }
     });
-    return waveform;
+    return checkNoOverflow(waveform, "The waveform", "Scale the grid down.");
   }
 
   demodulate(waveform: Float32Array, firstSymbol: number): Float32Array {
@@ -148,7 +148,7 @@ export class Modem {
         storeProduct(grid, gridAt + 2 * i, work[bin], work[bin + 1], re, im);
       }
     });
-    return grid;
+    return checkNoOverflow(grid, "The grid", "Scale the waveform down.");
   }
 
   /**

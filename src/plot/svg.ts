@@ -32,7 +32,7 @@ export interface LinePlot {
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. */
 const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
 const WIDTH = 720;
-const FRAME = { left: 72, right: WIDTH - 28, top: 62, bottom: 382 };
+export const FRAME = { left: 72, right: WIDTH - 28, top: 62, bottom: 382 };
 const LEGEND = { top: FRAME.bottom + 68, rowHeight: 20, sampleWidth: 28, characterWidth: 7 };
 
 type Attributes = Record<string, string | number | undefined>;
@@ -42,7 +42,7 @@ function escapeText(text: string): string {
   return text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ").replace(/[<>&"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }
 
-function element(name: string, attributes: Attributes, content?: string): string {
+export function element(name: string, attributes: Attributes, content?: string): string {
   const written = Object.entries(attributes)
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => ` ${key}="${escapeText(String(value))}"`)
@@ -50,7 +50,7 @@ function element(name: string, attributes: Attributes, content?: string): string
   return content === undefined ? `<${name}${written}/>` : `<${name}${written}>${content}</${name}>`;
 }
 
-function text(content: string, x: number, y: number, anchor: string, more: Attributes = {}): string {
+export function text(content: string, x: number, y: number, anchor: string, more: Attributes = {}): string {
   return element("text", { x, y, "text-anchor": anchor, ...more }, escapeText(content));
 }
 
@@ -59,7 +59,7 @@ function tickText({ label, exponent }: Tick, x: number, y: number, anchor: strin
   return element("text", { x, y, "text-anchor": anchor }, escapeText(label) + raised);
 }
 
-function axes(plot: LinePlot, x: Scale, y: Scale): string[] {
+export function axes(plot: Pick<LinePlot, "x" | "y">, x: Scale, y: Scale): string[] {
   const { left, right, top, bottom } = FRAME;
   const grid = [
     ...x.ticks.map((tick) => `M${x.place(tick.value)} ${top}V${bottom}`),
@@ -116,8 +116,16 @@ function legend(all: readonly Series[]): [string[], number] {
   return [parts, y + 16];
 }
 
-/** A standalone SVG document. Points that an axis cannot show are left out, and all text stays text. */
-export function linePlot(plot: LinePlot): string {
+/** One plot's elements. */
+export interface Panel {
+  readonly title: string;
+  readonly subtitle?: string;
+  readonly parts: readonly string[];
+  readonly height: number;
+}
+
+/** Points that an axis cannot show are left out. */
+export function linePanel(plot: LinePlot): Panel {
   const points = plot.series.flatMap((series) => series.points);
   const xs = points.map((point) => point.x);
   const ys = points.flatMap((point) => [point.y, point.low ?? point.y, point.high ?? point.y]);
@@ -125,13 +133,30 @@ export function linePlot(plot: LinePlot): string {
   const y = scaleOf(plot.y, ys, FRAME.bottom, FRAME.top);
   const [entries, height] = legend(plot.series);
   const parts = [
-    element("title", {}, escapeText(plot.title)),
-    element("rect", { width: WIDTH, height, fill: "#fff" }),
-    text(plot.title, FRAME.left, 26, "start", { "font-size": 16, "font-weight": "bold" }),
-    text(plot.subtitle ?? "", FRAME.left, 46, "start", { fill: "#555" }),
     ...axes(plot, x, y),
     ...plot.series.map((series, position) => coloured(series, position, curve(series, x, y))),
     ...entries,
+  ];
+  return { title: plot.title, subtitle: plot.subtitle, parts, height };
+}
+
+/** A standalone SVG document of panels, one under another. All text stays text. */
+export function svgDocument(panels: readonly Panel[]): string {
+  let height = 0;
+  const drawn = panels.flatMap((panel) => {
+    const own = [
+      text(panel.title, FRAME.left, 26, "start", { "font-size": 16, "font-weight": "bold" }),
+      text(panel.subtitle ?? "", FRAME.left, 46, "start", { fill: "#555" }),
+      ...panel.parts,
+    ];
+    const top = height;
+    height += panel.height;
+    return top === 0 ? own : [element("g", { transform: `translate(0 ${top})` }, own.join("\n"))];
+  });
+  const parts = [
+    element("title", {}, escapeText(panels[0].title)),
+    element("rect", { width: WIDTH, height, fill: "#fff" }),
+    ...drawn,
   ];
   const root = {
     xmlns: "http://www.w3.org/2000/svg",
@@ -145,3 +170,5 @@ export function linePlot(plot: LinePlot): string {
   };
   return `${element("svg", root, `\n${parts.join("\n")}\n`)}\n`;
 }
+
+export const linePlot = (plot: LinePlot): string => svgDocument([linePanel(plot)]);

@@ -1,4 +1,4 @@
-import { countSymbols } from "../checks/arrays.js";
+import { checkNoOverflow, countSymbols } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { choice, fields, number } from "../checks/values.js";
 import { HermitianBand } from "../dsp/cholesky.js";
@@ -84,9 +84,10 @@ class Column {
 /** Zero forcing or MMSE on each column by itself. Uplink users who share a column are separated jointly. */
 export class OneTapEqualizer {
   private readonly layout: Layout;
-  /** By received column: the packed columns that arrive in it, and noise over signal power. */
-  private readonly sources: number[][];
-  private readonly loading: Float64Array;
+  /** In the uplink, by received column: the packed columns that arrive in it. In the downlink that is itself. */
+  private readonly sources: number[][] | undefined;
+  /** Noise over signal power, up to each group's last received column. */
+  private readonly loadings: { end: number; loading: number }[] = [];
   /** Working arrays, by number of streams. */
   private readonly columns: Column[] = [];
 
@@ -95,27 +96,25 @@ export class OneTapEqualizer {
     const method = choice(given.method ?? "mmse", ["method"], ["zf", "mmse"]);
     const { direction, groups, signalPower } = resolved.channel;
     this.layout = layoutOf(resolved);
-    this.sources = Array.from({ length: this.layout.rxColumns }, () => []);
-    this.loading = new Float64Array(this.layout.rxColumns);
+    this.sources = direction === "uplink" ? Array.from({ length: this.layout.rxColumns }, () => []) : undefined;
     let user = 0;
     let packed = 0;
     for (const group of groups) {
       const variance = given.noiseVariance ?? noiseVariance(group.snrDb, signalPower);
       const loading = number(variance, ["noiseVariance"], 0, Number.MAX_VALUE) / signalPower;
       for (const end = user + group.count; user < end; user++) {
-        for (let i = 0; i < resolved.widths[user]; i++, packed++) {
-          const column = direction === "uplink" ? resolved.starts[user] + i : packed;
-          this.sources[column].push(packed);
-          this.loading[column] = method === "mmse" ? loading : 0;
-        }
+        for (let i = 0; this.sources && i < resolved.widths[user]; i++)
+          this.sources[resolved.starts[user] + i].push(packed + i);
+        packed += resolved.widths[user];
       }
+      this.loadings.push({ end: this.sources ? Infinity : packed, loading: method === "mmse" ? loading : 0 });
     }
     if (method === "zf") this.checkSeparable();
   }
 
   private checkSeparable(): void {
     const { txAntennas, rxAntennas } = this.layout;
-    const streams = txAntennas * this.sources.reduce((most, list) => Math.max(most, list.length), 0);
+    const streams = txAntennas * (this.sources?.reduce((most, list) => Math.max(most, list.length), 0) ?? 1);
     if (streams <= rxAntennas) return;
     throw new InputError(
       `zero forcing cannot separate ${streams} streams on a column with ${rxAntennas} receive antenna(s). Use "mmse", or add antennas.`,
@@ -141,15 +140,18 @@ export class OneTapEqualizer {
         estimates.subarray(symbol * floats),
       );
     }
-    return estimates;
+    return checkNoOverflow(estimates, "The estimate", "Scale rx down, or csi up.");
   }
 
   private equalizeSymbol(rx: Float32Array, csi: Float32Array, estimates: Float32Array): void {
     const { txAntennas, rxAntennas, rxColumns, packedColumns } = this.layout;
     const place = (sources: number[], stream: number): number =>
       2 * ((stream % txAntennas) * packedColumns + sources[Math.floor(stream / txAntennas)]);
-    for (let index = 0; index < rxColumns; index++) {
-      const sources = this.sources[index];
+    const itself = [0];
+    for (let index = 0, group = 0; index < rxColumns; index++) {
+      while (index >= this.loadings[group].end) group++;
+      itself[0] = index;
+      const sources = this.sources?.[index] ?? itself;
       const streams = sources.length * txAntennas;
       if (streams === 0) continue;
       this.columns[streams] ??= new Column(streams, rxAntennas);
@@ -163,7 +165,7 @@ export class OneTapEqualizer {
           column.channel[2 * (stream * rxAntennas + antenna) + 1] = csi[at + 1];
         }
       }
-      column.design(this.loading[index]);
+      column.design(this.loadings[group].loading);
       for (let stream = 0; stream < streams; stream++) column.estimate(stream, estimates, place(sources, stream));
     }
   }

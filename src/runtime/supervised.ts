@@ -7,6 +7,7 @@ export class Supervised {
   protected readonly dispatcher: Dispatcher;
   /** Settles when every call so far has. */
   private settled: Promise<unknown> = Promise.resolve();
+  private standingWarnings: readonly string[] = [];
 
   constructor(readonly supervisor: Supervisor) {
     this.dispatcher = new Dispatcher(supervisor);
@@ -31,6 +32,12 @@ export class Supervised {
 
   destroy(): void {
     this.supervisor.destroy();
+  }
+
+  /** Of a scenario's warnings, gives those that the scenario before it did not have. */
+  protected warnOfNew(warnings: readonly string[]): void {
+    for (const warning of warnings) if (!this.standingWarnings.includes(warning)) this.supervisor.warn(warning);
+    this.standingWarnings = warnings;
   }
 
   protected inOrder<Result>(runs: readonly Promise<void>[], result: Result): Promise<Result> {

@@ -11,6 +11,11 @@ const MAX_THREADS = 256;
 /** Work that keeps killing devices, as a watchdog would, must not be retried for ever. */
 const MAX_LOSSES_IN_A_ROW = 3;
 
+export function warnThrough({ onWarning }: BackendOptions, message: string): void {
+  if (onWarning) onWarning(message);
+  else console.warn(`latetap: ${message}`);
+}
+
 /** Picks a backend, and replaces it if its GPU is lost. */
 export class Supervisor {
   private replacing: Promise<void> | undefined;
@@ -52,8 +57,7 @@ export class Supervisor {
   }
 
   warn(message: string): void {
-    if (this.options.onWarning) this.options.onWarning(message);
-    else console.warn(`latetap: ${message}`);
+    warnThrough(this.options, message);
   }
 
   checkAlive(): void {

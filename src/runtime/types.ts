@@ -12,7 +12,7 @@ export interface BackendOptions {
   threads?: number;
   /** A device of your own for `webgpu`. It is never destroyed for you. */
   device?: GPUDevice;
-  /** Hears of a lost GPU, a change of backend and a refused update in a stream. Default: `console.warn`. */
+  /** Hears of doubtful input, a lost GPU, a change of backend and a refused update in a stream. Default: `console.warn`. */
   onWarning?: (message: string) => void;
 }
 

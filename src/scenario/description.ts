@@ -1,5 +1,6 @@
 // Every key of a scenario, once. The checker reads through it, and `npm run scenario` writes types.ts and
 // scenario.schema.json from it. Rules that join several keys stand where the keys are read.
+import { show } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { PRESET_NAMES } from "./presets.js";
 import { PROFILE_NAMES } from "./profile-tables.js";
@@ -24,7 +25,13 @@ import {
 export const MAX_DECIBELS = 200;
 const MAX_DELAY = 1e12;
 
-const SNR_DB = number({ min: -MAX_DECIBELS, max: 2 * MAX_DECIBELS });
+const FINITE_SNR_DB = number({ min: -MAX_DECIBELS, max: 2 * MAX_DECIBELS });
+const NO_INFINITY = withRemedy(FINITE_SNR_DB, "For no noise, leave snrDb out.");
+const SNR_DB: Rule<number> = {
+  ...FINITE_SNR_DB,
+  check: (value, path) =>
+    (/^\+?\.?inf(inity)?$/i.test(show(value).replaceAll('"', "")) ? NO_INFINITY : FINITE_SNR_DB).check(value, path),
+};
 
 // Names from a table are typed as any string, so that programs can compose them.
 const PRESET = defined("preset", { ...choice(PRESET_NAMES), type: "string" });

@@ -1,5 +1,6 @@
 import { type Node as JsonNode, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { type Document, isAlias, isMap, isNode, isSeq, parseDocument } from "yaml";
+import { isArrayOf } from "../checks/arrays.js";
 import { type FieldPath, InputError, messageOf, show } from "../checks/errors.js";
 import { foldName } from "../checks/names.js";
 import { decodeText, lineAt, placed } from "./text.js";
@@ -73,7 +74,8 @@ function readJson(text: string): Item {
   const [{ error, offset, length }] = errors;
   const words = printParseErrorCode(error).replace(/\B[A-Z]/g, " $&");
   const place = length > 0 ? show(text.slice(offset, offset + length).replace(/^"(.*)"$/, "$1")) : "the end";
-  throw new SyntaxFault(`not valid JSON: ${words.toLowerCase()} at ${place}.`, offset);
+  const hint = /^"-?Infinity"$/.test(place) ? " JSON has no infinity: for no noise, leave snrDb out." : "";
+  throw new SyntaxFault(`not valid JSON: ${words.toLowerCase()} at ${place}.${hint}`, offset);
 }
 
 function fromYaml(document: Document): Item {
@@ -165,8 +167,17 @@ function hintFor({ value }: Item, message: string): string {
   return /^[+-]?\d+,\d+$/.test(value) ? " Use a decimal point and no thousands separator." : "";
 }
 
+/** One value as YAML, as after `--set KEY=`. */
+export function parseValue(text: string): unknown {
+  try {
+    return readYaml(text).value;
+  } catch (error) {
+    throw new InputError(messageOf(error));
+  }
+}
+
 export function parseSource(input: string | Uint8Array): ScenarioSource {
-  if (typeof input !== "string" && !(input instanceof Uint8Array)) {
+  if (typeof input !== "string" && !isArrayOf("Uint8Array", input)) {
     throw new InputError(`A scenario's text is a string or a Uint8Array; got ${show(input)}.`);
   }
   if (input.length > MAX_SCENARIO_BYTES) {

@@ -15,6 +15,13 @@ export interface Profile {
   readonly specular: Specular | undefined;
   /** True for `awgn`, whose one tap does not fade. */
   readonly fixed: boolean;
+  /** As written, for the keys that set its delays. */
+  readonly written: {
+    readonly unit: ProfileTable["delayUnit"];
+    readonly longestDelay: number;
+    readonly delaySpreadNs: number | undefined;
+    readonly delayNs: number;
+  };
 }
 
 function customTable(spec: CheckedBy<typeof TAPS>): ProfileTable {
@@ -76,8 +83,8 @@ export function resolveProfile(group: GroupReader, sampleRateHz: number): Profil
 
   const samplesPerNs = sampleRateHz / 1e9;
   let samplesPerUnit = table.delayUnit === "samples" ? 1 : samplesPerNs;
+  const delaySpreadNs = table.delayUnit === "normalized" ? group.read("delaySpreadNs") : undefined;
   if (table.delayUnit === "normalized") {
-    const delaySpreadNs = group.read("delaySpreadNs");
     if (delaySpreadNs === undefined) {
       throw new InputError(
         `is missing, and ${name} has normalised delays. Add one, such as 100.`,
@@ -99,5 +106,6 @@ export function resolveProfile(group: GroupReader, sampleRateHz: number): Profil
   if (Math.min(...delaysSamples) < 0) {
     throw new InputError(`${delayNs} makes a tap's delay negative. Delays must be 0 or more.`, group.at("delayNs"));
   }
-  return { name, delaysSamples, powers, specular: table.specular, fixed: name === "awgn" };
+  const written = { unit: table.delayUnit, longestDelay: Math.max(...table.delays), delaySpreadNs, delayNs };
+  return { name, delaysSamples, powers, specular: table.specular, fixed: name === "awgn", written };
 }

@@ -17,6 +17,10 @@ export interface Channel {
   readonly snrDb: number | undefined;
   readonly signalPower: number;
   readonly sampleRateHz: number;
+  /** The time domain can do without one. */
+  readonly carrier: Carrier | undefined;
+  /** The carrier's, or else the recording's. */
+  readonly frequencyHz: number | undefined;
   readonly groups: readonly Group[];
   readonly users: number;
   readonly maxTaps: number;
@@ -152,7 +156,7 @@ function resolveGridChannel(
   };
   const context: GroupContext = { ...settings, sampleRateHz, frequencyHz, maxDelay };
   const groups = written.map((group, i) => kept[i] ?? resolveGroup(group, i, context));
-  return { ...settings, sampleRateHz, carrier, ...interference, ...summarise(groups) };
+  return { ...settings, sampleRateHz, carrier, frequencyHz, ...interference, ...summarise(groups) };
 }
 
 /**
@@ -217,7 +221,7 @@ export function resolveTimeChannel(scenario: unknown, recording: Recording): Cha
     maxDelay: { samples: LIMITS.filterDelaySamples, reason: "the filter's limit. Shorten the delay." },
   };
   const groups = writtenGroups(spec).map((group, i) => resolveGroup(group, i, context));
-  return { ...settings, sampleRateHz, ...summarise(groups) };
+  return { ...settings, sampleRateHz, carrier, frequencyHz: context.frequencyHz, ...summarise(groups) };
 }
 
 /** Noise variance per received element. */

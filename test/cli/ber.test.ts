@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { describe, expect, test } from "vitest";
 import { csvRows } from "../support/csv.js";
 import { workspace } from "../support/files.js";
@@ -36,6 +37,33 @@ describe("ber", () => {
     expect(webgpu.points).toMatchObject(wasm.points.map(({ ber }) => ({ ber: expect.closeTo(ber, 3) })));
   });
 
+  test("puts several scenarios and receivers on one plot, each as it is alone", () => {
+    work.write("late.json", { carrier: "lte-1.4", users: [{ profile: "COST259-HTx" }] });
+    const options = "--snr 10,30 --symbols 16";
+    const line = `ber awgn.json late.json --receiver one-tap,banded --passes 2 ${options} --svg all.svg --csv all.csv --json`;
+    const { curves } = JSON.parse(work.ok(line).stdout);
+    expect(curves[3]).toMatchObject({
+      scenario: "late.json",
+      points: points(`late.json --receiver banded --passes 2 ${options}`),
+    });
+    expect(
+      work
+        .read("all.svg")
+        .toString()
+        .match(/\w+\.json, [\w-]+/g),
+    ).toEqual(["awgn.json, one-tap", "awgn.json, banded", "late.json, one-tap", "late.json, banded"]);
+    expect(work.read("all.csv").toString()).toMatch(/^scenario,receiver,snrDb.*\n(.+\n){8}$/);
+  });
+
+  test("keeps its finished points on Ctrl-C", async () => {
+    const { child, ended } = work.start("ber awgn.json --snr 0,3,60 --errors 100 --symbols 1e9 --csv part.csv");
+    // Progress shows only once the last point, which has no errors to count, has run for a while.
+    await once(child.stderr, "data");
+    child.kill("SIGINT");
+    expect(await ended).toMatchObject({ signal: "SIGINT", stderr: expect.stringContaining("2 points finished") });
+    expect(csvRows(work.read("part.csv"))).toEqual(points("awgn.json --snr 0,3 --errors 100"));
+  });
+
   test("says when the sweep replaces a group's own SNR", () => {
     const { stdout, stderr } = work.ok("ber mimo.json --snr 0 --symbols 40 --json");
     expect(stderr).toContain("users[0].snrDb");
@@ -48,6 +76,7 @@ describe("ber", () => {
     ["awgn.json --snr 10:5:0", /FROM:STEP:TO/],
     ["awgn.json --snr 0:0:10", /FROM:STEP:TO/],
     ["awgn.json --snr 0:1e-6:10", /at most 1000 points/],
+    ["awgn.json --svg x.png", /SVG, not PNG/],
     ["awgn.json --qam 32", /4, 16, 64/],
     ["awgn.json --svg awgn.json", /overwrite the input/],
     ["awgn.json --svg kept.csv", /two outputs/],

@@ -83,7 +83,6 @@ describe("bad input", () => {
   write("rate.sigmf-data", wave);
   write("rate.sigmf-meta", sigmfMeta({ "core:sample_rate": 2e6 }));
   write("nan.cf32", wave.with(5000, Number.NaN));
-  write("row.npy", npyBytes([1, 3000], wave));
   write("out.cf32", "earlier");
 
   test.each([
@@ -91,7 +90,6 @@ describe("bad input", () => {
     ["lte.json -i rate.sigmf-meta", /1920000 Hz.*2000000 Hz/],
     ["wire.json -i rate.sigmf-meta --sample-rate 1e6", /2000000 Hz.*1000000 Hz/],
     ["lte.json -i nan.cf32 --batch 1", /nan\.cf32.*sample 2500.*NaN/],
-    ["lte.json -i row.npy", /\(1, 3000\).*\(samples,\).*transposed/],
     ["lte.json -i wave.cf32 --channels 2", /2 channels.*needs 1/],
     ["wire.json -i rate.sigmf-meta --symbols 3", /need a carrier.*--samples/],
   ])("filter %s exits 2 and loses nothing", (line, message) => {

@@ -1,8 +1,10 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { workspace } from "../support/files.js";
+import { ROOT, workspace } from "../support/files.js";
 import numpy from "../support/numpy-values.json";
 
-const { latetap, ok, write } = workspace();
+const { latetap, ok, write, read } = workspace();
 
 test("info lists the adapter, the presets and the profiles", () => {
   const { stdout } = ok("info");
@@ -54,4 +56,34 @@ test("info shows the plan for an accuracy, and warns where there is none", () =>
   write("prime.json", { carrier: { fftSize: 127, subcarriers: 72, cyclicPrefix: 9 }, accuracyDb: 80, users });
   for (const command of ["info prime.json", "run prime.json --symbols 40 --batch 4"])
     expect(ok(command).stderr.match(/warning: accuracyDb: 80 is out of reach/g)).toHaveLength(1);
+});
+
+test.each(readdirSync(join(ROOT, "examples")).filter((name) => name.endsWith(".yaml")))(
+  "%s is described, with no warning",
+  (name) => {
+    expect(ok(["info", join(ROOT, "examples", name)])).toMatchObject({
+      stdout: expect.stringMatching(/^Users +\d/m),
+      stderr: "",
+    });
+  },
+);
+
+test("info does not call a channel exact that the filter gives otherwise", () => {
+  write("wifi.json", { carrier: "wifi-20", band: "full", users: [{ profile: "TDL-A", delaySpreadNs: 50 }] });
+  const { stdout } = ok("info wifi.json");
+  expect(stdout).toMatch(/^full .* 3\d\.\d +<- this scenario/m);
+  expect(stdout).not.toContain("exact");
+});
+
+test("--svg draws the taps about the prefix, and the response", () => {
+  write("two.json", { carrier: "lte-5", users: [{ profile: "ETU" }, { id: "near", profile: "awgn", gainDb: -4.5 }] });
+  ok("info two.json --svg etu.svg");
+  // ETU's last tap has -7 dB, of a total of 8.06 dB.
+  expect(read("etu.svg").toString()).toMatch(/3\.12 % of the power comes after .* 4\.69 µs.*Late.*Response of user 0/s);
+  ok("info two.json --svg near.svg --user 1");
+  const svg = read("near.svg").toString();
+  const fills = (tag: string) =>
+    [...svg.matchAll(new RegExp(`<${tag} [^>]*fill="(rgb[^"]*)"`, "g"))].map(([, fill]) => fill);
+  // The bar has a colour for each decibel from -20.
+  expect(fills("path")).toEqual([fills("rect")[15]]);
 });

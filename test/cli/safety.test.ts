@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { linkSync, lstatSync, readdirSync, symlinkSync } from "node:fs";
+import { chmodSync, linkSync, lstatSync, readdirSync, symlinkSync } from "node:fs";
 import { open, writeFile } from "node:fs/promises";
 import { describe, expect, test, vi } from "vitest";
 import { sigmfMeta } from "../support/containers.js";
@@ -46,8 +46,8 @@ test.each([
   ["gone.json", /gone\.json.*no such file/],
   ["good.json -i gone.npy", /gone\.npy.*no such file/],
   ["good.json -i narrow.npy", /\(24, 60\).*\(symbols, 72\)/],
-  ["good.json -i turned.npy", /\(72, 20\).*transposed.*x\.T.*\(20, 72\)/],
-  ["mimo.json -i matlab.npy", /\(72, 10, 2\).*transpose\(1, 2, 0\).*permute\(x, \[2 3 1\]\)/],
+  ["good.json -i turned.npy", /\(72, 20\).*transposed.*--axes subcarrier,symbol\./],
+  ["mimo.json -i matlab.npy", /\(72, 10, 2\).*--axes subcarrier,symbol,antenna/],
   ["good.json -i nan.npy --batch 2 --csi-out csi.npy", /nan\.npy.*\[15, 3\].*NaN/],
   ["good.json -i grid.npy --gains gains.npy", /gains\.npy.*5 symbols.*20/],
   ["good.json -i grid.npy --gains grid.npy", /\(20, 72\).*\(symbols or 1, 1, 1, 1, 9\)/],
@@ -58,7 +58,18 @@ test.each([
   ["good.json -i grid.npy --format ci16", /--input-format/],
   ["good.json --csi-out ./out.npy", /two outputs/],
   ["good.json --csi-out gone/csi.npy", /Cannot write gone\/csi\.npy/],
-  ["good.json --csi-out csi.mat", /input only/],
+  ["good.json --csi-out csi.wav", /WAV cannot hold a grid/],
+  ["good.json --csi-out csi.mat:1st", /cannot name an array/],
+  ["good.json --symbols 4e6 --csi-out csi.mat", /2 GiB/],
+  ["good.json --axes subcarrier,symbol --tx-out tx.sigmf", /another order of axes/],
+  ["good.json -i grid.npy --axes symbol,antenna", /leaves out subcarrier/],
+  ["good.json -i grid.npy --axes symbol,symbol", /once/],
+  ["good.json --signal-power measured", /there is none/],
+  ["good.json -i - --signal-power measured", /cannot be read twice/],
+  ["good.json --set snrDb", /KEY=VALUE/],
+  ["good.json --set snr=3", /--set snr.*"snrDb"/],
+  ["good.json --set users.3.dopplerHz=3", /a list of 1, with no entry "3"/],
+  ["good.json --set snrDb=.inf", /--set snrDb.*leave snrDb out/],
   ["good.json --backend gpu", /webgpu/],
   ["good.json --symbols 1.5", /whole number/],
   ["good.json --sed 1", /--seed/],
@@ -83,6 +94,12 @@ test("no input can be overwritten, under any of its names", () => {
     });
   }
   expect(npy("grid.npy").values).toEqual(grid);
+});
+
+test.skipIf(process.platform === "win32")("an overwritten file keeps its mode", () => {
+  chmodSync(write("shared.npy", "earlier"), 0o666);
+  ok("run good.json -i grid.npy -o shared.npy");
+  expect(lstatSync(path("shared.npy")).mode & 0o777).toBe(0o666);
 });
 
 test("an output that is a link stays one", () => {

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { floatsOf, MAIN, noNumpy, PYTHON, pythonWith, ROOT, workspace } from "../support/files.js";
+import { floatsOf, MAIN, noNumpy, noOctave, PYTHON, pythonWith, ROOT, workspace } from "../support/files.js";
 import { seeded, serDb } from "../support/signals.js";
 
 const { folder, ok, write, read, npy, python } = workspace();
@@ -13,14 +13,19 @@ write("latetap", `#!/bin/sh\nexec "${process.execPath}" "${MAIN}" "$@"\n`);
 /** Runs the first `count` code blocks under a heading as one script, and gives what it prints. */
 function runRecipe(heading: string, { count = Infinity, interpreter = PYTHON } = {}) {
   const section = PAGE.split("\n## ").find((text) => text.startsWith(heading)) ?? "";
-  const steps = [...section.matchAll(/```(sh|python)\n(.*?)```/gs)]
+  const steps = [...section.matchAll(/```(sh|python|octave)\n(.*?)```/gs)]
     .slice(0, count)
-    .map(([, language, code]) => (language === "sh" ? code : `${interpreter} - <<'END'\n${code}END`));
+    .map(([, language, code]) =>
+      language === "sh"
+        ? code
+        : `${language === "octave" ? "octave-cli --quiet" : `${interpreter} -`} <<'END'\n${code}END`,
+    );
   expect(steps).not.toEqual([]);
   const script = ['chmod +x latetap; PATH="$PWD:$PATH"', ...steps, "wait"].join("\n");
   const options = { cwd: folder, encoding: "utf8", timeout: 100_000 } as const;
   const { status, stdout, stderr } = spawnSync("sh", ["-ec", script], options);
   expect(status, stderr).toBe(0);
+  expect(stderr).not.toMatch(/^warning/m);
   return stdout;
 }
 
@@ -30,6 +35,23 @@ describe.skipIf(noNumpy)("recipes", () => {
     // Rayleigh fading gives QPSK about 0.91 / SINR, and the late taps leave an SINR near 19 dB.
     expect(rate).toBeGreaterThan(0.005);
     expect(rate).toBeLessThan(0.02);
+  });
+
+  test.skipIf(noOctave)("from Octave and back", () => {
+    expect(Number(/agrees to (\d+) dB/.exec(runRecipe("From MATLAB"))?.[1])).toBeGreaterThan(60);
+  });
+
+  test("a Sionna grid keeps each column's frequency", () => {
+    runRecipe("A Sionna");
+    python(`
+import numpy as np
+paths = np.exp(-2j * np.pi * np.outer(1e-9 * np.array([0, 30, 70, 90, 110, 190, 410]), 30e3 * (np.arange(76) - 38)))
+np.testing.assert_allclose(np.load("rx.npy"), np.load("sionna.npy")[0, 0] * (np.load("gains.npy")[:, 0, 0, 0] @ paths), atol=3e-3)`);
+  });
+
+  test("a sweep", () => {
+    runRecipe("A sweep");
+    expect(read("rx-5.npz").equals(read("rx-300.npz"))).toBe(false);
   });
 
   test("ray-traced taps give their own frequency response", () => {

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { withOutputs } from "../../src/io/bytes/output.js";
+import { Input } from "../../src/io/input.js";
 import { openSink } from "../../src/io/sink.js";
 import { matBytes, zipBytes } from "../support/containers.js";
 import { floatsOf, noNumpy, npyBytes, readAll, workspace } from "../support/files.js";
@@ -68,6 +69,71 @@ scipy.io.savemat("one.mat", {"about": {"a": 1}, "x": x}); case("one.mat", x)`,
       34,
     ));
 
+  test("fields of nested structs, and version 7.3 in chunks of any shape", () =>
+    expectSameAsNumpy(
+      `
+import h5py
+for i, kind in enumerate("c8 c16 f4 f8 i2 u1".split()):
+    x = noise((3, 700, 400) if i == 1 else (3,) + shape(), kind)
+    scipy.io.savemat(f"s{i}.mat", {"w": {"note": "text", "cells": np.array([1, "a"], object), "inner": {"rate": 5.0, "x": x}}}, do_compression=i % 2 == 0)
+    case(f"s{i}.mat:w.inner.x", x)
+    with h5py.File(f"h{i}.mat", "w", userblock_size=512) as f:
+        f.create_group("w").attrs["MATLAB_class"] = np.bytes_("struct")
+        stored = np.ascontiguousarray(x.T)
+        if x.dtype.kind == "c": stored = stored.view([("real", x.real.dtype), ("imag", x.real.dtype)])
+        chunks = (400, 9, 2) if i == 1 else tuple(int(rng.integers(1, n + 1)) for n in stored.shape)
+        f.create_dataset("w/x", data=stored, **({"chunks": chunks, "compression": "gzip"} if i % 2 else {})).attrs["MATLAB_class"] = np.bytes_("double")
+    with open(f"h{i}.mat", "r+b") as f: f.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\\0\\2IM")
+    case(f"h{i}.mat:w.x", x)`,
+      12,
+    ));
+
+  test("arrays go out and come in with their axes in any order, over several windows", async () => {
+    const random = seeded(3);
+    const cases = Array.from({ length: 18 }, (_, i) => {
+      const shape = i < 3 ? [2000, 2, 600] : Array.from({ length: random.whole(2, 5) }, () => random.whole(1, 5));
+      const axes =
+        i < 3
+          ? [2, 0, 1]
+          : [...shape.keys()]
+              .map((axis) => [random.uniform(), axis])
+              .sort()
+              .map(([, axis]) => axis);
+      return { name: `out${i}.${["npy", "npz", "mat"][i % 3]}`, shape, axes };
+    });
+    for (const { name, shape, axes } of cases) {
+      const values = new Float32Array(shape.reduce((all, length) => all * length, 2)).map((_, i) => i);
+      await withOutputs([], async (outputs) => {
+        const options = {
+          isWaveform: false,
+          rowShape: shape.slice(1),
+          axes,
+          rows: undefined,
+          provenance: { fields: {} },
+        };
+        const sink = await openSink(outputs, path(name), { ...options, onWarning() {} });
+        await sink.write(values);
+        await sink.finish();
+      });
+      const input = await Input.open(path(name), { onWarning() {} });
+      await input.transpose([...axes.keys()].map((axis) => axes.indexOf(axis)));
+      const back = new Float32Array(values.length);
+      await input.fill(back);
+      input.close();
+      expect(
+        back.every((value, i) => value === i),
+        name,
+      ).toBe(true);
+    }
+    python(`
+import numpy as np, scipy.io
+for case in ${JSON.stringify(cases)}:
+    name = case["name"]
+    x = scipy.io.loadmat(name)["x"] if name.endswith("mat") else np.load(name)["x"] if name.endswith("npz") else np.load(name)
+    right = np.arange(2 * x.size, dtype="f4").view("c8").reshape(case["shape"]).transpose(case["axes"])
+    assert x.dtype == np.complex64 and np.array_equal(x, right), name`);
+  });
+
   test("files that MATLAB 4.2 to 7.4 wrote, from SciPy's own tests", async ({ skip }) => {
     const folder = python("import scipy.io.matlab as m; print(m.__path__[0], end='/tests/data')");
     skip(!existsSync(`${folder}/testcomplex_7.4_GLNX86.mat`), "this SciPy was packaged without its test data");
@@ -79,10 +145,15 @@ for name in ["testcomplex", "testdouble", "testmatrix", "test3dmatrix", "testmin
       20,
     );
     const refused = (name: string) => expect(readAll(`${folder}/${name}.mat`)).rejects;
-    await refused("testhdf5_7.4_GLNX86").toThrow(/7\.3.*'-v7'/);
+    const [hdf5, level5] = await Promise.all(
+      ["testhdf5", "testdouble"].map((name) => readAll(`${folder}/${name}_7.4_GLNX86.mat`)),
+    );
+    expect([hdf5.shape, hdf5.values]).toEqual([level5.shape, level5.values]);
+    const field = await readAll(`${folder}/teststruct_7.4_GLNX86.mat:teststruct.complexfield`);
+    expect([...field.values]).toEqual([Math.SQRT2, Math.E, Math.PI].flatMap((x) => [Math.fround(x), Math.fround(x)]));
     await refused("testdouble_4.2c_SOL2").toThrow(/version 5 to 7/);
     await refused("testsparse_7.4_GLNX86").toThrow(/sparse/);
-    await refused("teststruct_7.4_GLNX86").toThrow(/a struct/);
+    await refused("teststruct_7.4_GLNX86").toThrow(/a struct with the fields "stringfield".*:teststruct\.stringfield/);
   });
 
   test("pickles and structured arrays are refused with the remedy", async () => {

@@ -1,13 +1,30 @@
+import { File, ready } from "h5wasm/node";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { InputError } from "../../src/checks/errors.js";
 import { parseDelayProfile } from "../../src/io/scenario/delay-profile.js";
 import { parseScenario } from "../../src/scenario/parse.js";
-import { matBytes, sigmfMeta, tarBytes, zipBytes } from "../support/containers.js";
+import { matBytes, riffChunk, sigmfMeta, tarBytes, wavBytes, wavFormat, zipBytes } from "../support/containers.js";
 import { bytesOf, npyBytes, readAll, workspace } from "../support/files.js";
 import { type Random, seeded } from "../support/signals.js";
 
-const { write } = workspace();
+const work = workspace();
+/** Gives the name to read, with any `:member`. */
+const write = (name: string, content: unknown) => work.write(name.split(":")[0], content) && work.path(name);
+
+await ready;
+
+/** HDF5 behind MATLAB's 512 bytes of header. */
+function mat73Bytes(shape: number[], fortran: Float32Array) {
+  const file = new File(work.path("made.h5"), "w");
+  const data = new Map(["real", "imag"].map((name, part) => [name, fortran.filter((_, i) => i % 2 === part)]));
+  file.create_dataset({ name: "x", data, shape: shape.toReversed() }).create_attribute("MATLAB_class", "single");
+  file.close();
+  return Buffer.concat([
+    Buffer.from(`${"MATLAB 7.3 MAT-file".padEnd(124)}\x00\x02IM`.padEnd(512, "\0")),
+    work.read("made.h5"),
+  ]);
+}
 
 /** A random array, and the same values with the first index fastest. */
 function randomArray(random: Random) {
@@ -31,6 +48,14 @@ const FILES: Record<string, (sample: Sample) => Buffer> = {
   "deflated.npz": ({ shape, values }) => zipBytes({ "x.npy": npyBytes(shape, values) }, true),
   "v6.mat": ({ shape, planes }) => matBytes("x", shape, planes, false),
   "v7.mat": ({ shape, planes }) => matBytes("x", shape, planes, true),
+  "struct.mat:w.x": ({ shape, planes }) => matBytes("w.x", shape, planes, false),
+  "iq.wav": ({ values }) =>
+    wavBytes([
+      wavFormat(3, 2, 32, { extensible: true }),
+      riffChunk("LIST", Buffer.from("odd")),
+      riffChunk("data", bytesOf(values)),
+    ]),
+  "v73.mat": ({ shape, fortran }) => mat73Bytes(shape, fortran),
   "archive.sigmf": ({ values }) => tarBytes({ "r/r.sigmf-meta": META, "r/r.sigmf-data": bytesOf(values) }),
   "pair.sigmf-meta": ({ values }) => {
     write("pair.sigmf-data", values);
@@ -89,7 +114,7 @@ describe.each(Object.entries(FILES))("%s", (name, make) => {
       const file = write(name, damage(make(randomArray(random)), random));
       noticed += Number(await survives(() => readAll(file)));
     }
-    expect(noticed).toBeGreaterThan(60);
+    expect(noticed).toBeGreaterThan(name === "v73.mat" ? 30 : 60);
   });
 });
 

@@ -53,10 +53,10 @@ test.each(DATATYPES)("SigMF %s reads and writes the specified bytes", async (dat
 });
 
 test.each([
-  ["cf32 fc32 cfile CF32", "cf32_le"],
-  ["ci16 cs16 sc16", "ci16_le"],
-  ["ci8 cs8", "ci8"],
-  ["cu8", "cu8"],
+  ["cf32 fc32 cfile CF32 complex", "cf32_le"],
+  ["ci16 cs16 sc16 complex32s", "ci16_le"],
+  ["ci8 cs8 complex16s", "ci8"],
+  ["cu8 complex16u", "cu8"],
 ])("raw %s is %s", async (extensions, datatype) => {
   for (const extension of extensions.split(" ")) {
     const { values } = await readAll(write(`raw.${extension}`, stored(datatype, [-1, 0.5, 0.25, 0])));
@@ -69,6 +69,20 @@ test("clipping and a partial last sample are reported", async () => {
   expect(read("loud.ci16")).toEqual(bytesOf(Int16Array.of(32767, -32768, 16384, 32767)));
   const { values, warnings } = await readAll(write("cut.cf32", Buffer.alloc(11)));
   expect([values.length, warnings]).toEqual([2, [expect.stringMatching(/partial sample \(3 of 8 bytes\)/)]]);
+});
+
+test("rounding is reported where it loses the signal, or passes the noise", async () => {
+  const at = (rms: number) =>
+    seeded(5)
+      .qpsk(4000)
+      .map((value, i) => value * rms * Math.SQRT2 * Math.sin(i));
+  expect(await save("lost.ci8", at(1e-3))).toEqual([expect.stringMatching(/rounding to ci8.* only 0\.0 dB below/)]);
+  // The error is a sixth of a squared level: 1e-5.
+  expect(await save("fine.ci8", at(0.3), { noiseVariance: 2e-5 })).toEqual([]);
+  expect(await save("fine.ci8", at(0.3), { noiseVariance: 5e-6 })).toEqual([
+    expect.stringMatching(/39\.\d dB.*above the noise/),
+  ]);
+  expect(await save("silent.ci8", at(0))).toEqual([]);
 });
 
 describe("SigMF", () => {
@@ -114,6 +128,8 @@ describe("SigMF", () => {
     [{ "core:dataset": "gone.bin" }, /data file missing.*gone\.bin/],
     [{ "core:datatype": "cf24_le" }, /core:datatype is "cf24_le"/],
     [{ "core:sample_rate": -1 }, /core:sample_rate is -1/],
+    [{ "core:extensions": [{ name: "warp", version: "1.0.0", optional: false }] }, /extension "warp"/],
+    [{ "core:offset": 2 ** 63 }, /core:offset.*2\^63 - 1/],
     [{ "core:num_channels": 0 }, /core:num_channels is 0/],
     [{ "core:trailing_bytes": 1e12 }, /core:trailing_bytes/],
   ])("%j is refused", async (global, message) => {
@@ -129,6 +145,11 @@ describe("SigMF", () => {
     expect((await readAs(Buffer.from(meta, "latin1"))).warnings).toEqual([expect.stringMatching(/not UTF-8/)]);
     await expect(readAs('{\n"global": {},\n}')).rejects.toThrow(/not valid JSON.*line 3/);
   });
+
+  test("a collection is refused by name", () =>
+    expect(readAll(write("all.sigmf-collection", { collection: {} }))).rejects.toThrow(
+      /SigMF collection.*\.sigmf-meta/,
+    ));
 
   test("an archived name cannot leave its folder", async () => {
     const archive = tarBytes({ "../a.sigmf-meta": sigmfMeta(), "../a.sigmf-data": data });

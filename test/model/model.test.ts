@@ -23,7 +23,7 @@ function referenceInDoubles(scenario: Scenario, tx: Float32Array, gains: Float32
   const supplied = { values: gains, perSymbol: false };
   const previous = new Float32Array(txFloats);
   const plan = makePlan(placement.channel);
-  runBatch({ plan, placement, firstSymbol: 0, symbols, tx, previous, supplied, rx } as unknown as Batch);
+  runBatch({ plan, placement, firstSymbol: 0, symbols, tx, previous, supplied, rx: () => rx } as unknown as Batch);
   return rx;
 }
 

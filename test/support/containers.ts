@@ -25,15 +25,41 @@ export function zipBytes(files: Record<string, Buffer>, deflate: boolean) {
   return Buffer.concat([body, list, ...end]);
 }
 
-/** A MAT file of one complex single variable, whose planes are in Fortran order. */
+/** A MAT file of one complex single array, whose planes are in Fortran order. A name `w.x` puts it in a struct. */
 export function matBytes(name: string, shape: number[], planes: Float32Array[], compress: boolean) {
   const element = (type: number, data: Buffer) => Buffer.concat([words(type, data.length), padded(data, 8)]);
-  const heading = [element(6, words(0x807, 0)), element(5, words(...shape)), element(1, Buffer.from(name))];
-  const matrix = element(14, Buffer.concat([...heading, ...planes.map((plane) => element(7, bytesOf(plane)))]));
+  const matrixOf = (flags: number, axes: number[], own: string, body: Buffer[]) =>
+    element(
+      14,
+      Buffer.concat([element(6, words(flags, 0)), element(5, words(...axes)), element(1, Buffer.from(own)), ...body]),
+    );
+  const [variable, field] = name.split(".");
+  const array = matrixOf(
+    0x807,
+    shape,
+    field ? "" : name,
+    planes.map((plane) => element(7, bytesOf(plane))),
+  );
+  const fields = element(1, Buffer.from(["other", field ?? ""].map((each) => each.padEnd(32, "\0")).join("")));
+  const matrix = field ? matrixOf(2, [1, 1], variable, [words(0x40005, 32), fields, words(14, 0), array]) : array;
   const deflated = deflateSync(matrix);
   const header = Buffer.from(`${"MATLAB 5.0 MAT-file".padEnd(124)}\x00\x01IM`);
   return Buffer.concat([header, ...(compress ? [words(15, deflated.length), deflated] : [matrix])]);
 }
+
+export const riffChunk = (id: string, body: Buffer, size = body.length) =>
+  Buffer.concat([Buffer.from(id), words(size), padded(body, 2)]);
+
+/** `tag` is 1 for integers and 3 for floats. */
+export function wavFormat(tag: number, tracks: number, bits: number, { extensible = false, rate = 48_000 } = {}) {
+  const frame = (tracks * bits) / 8;
+  const fields = [halves(extensible ? 0xfffe : tag, tracks), words(rate, rate * frame), halves(frame, bits)];
+  const more = [halves(22, bits), words(3, tag), Buffer.from("00001000800000aa00389b71", "hex")];
+  return riffChunk("fmt ", Buffer.concat(extensible ? [...fields, ...more] : fields));
+}
+
+export const wavBytes = (chunks: Buffer[], id = "RIFF", size?: number) =>
+  riffChunk(id, Buffer.concat([Buffer.from("WAVE"), ...chunks]), size);
 
 /** A ustar archive. */
 export function tarBytes(files: Record<string, Buffer>) {

@@ -13,9 +13,11 @@ export const MAIN = join(ROOT, "dist/cli/main.js");
 /** The Python on the path or the system's, whichever can import those modules. */
 export const pythonWith = (modules: string) =>
   ["python3", "/usr/bin/python3"].find((command) => spawnSync(command, ["-c", `import ${modules}`]).status === 0);
-export const PYTHON = pythonWith("numpy, scipy");
-/** For `skipIf`. With CI=true nothing is skipped, so missing NumPy or SciPy fails. */
+export const PYTHON = pythonWith("numpy, scipy, h5py");
+/** For `skipIf`. With CI=true nothing is skipped, so missing NumPy, SciPy or h5py fails. */
 export const noNumpy = process.env.CI !== "true" && !PYTHON;
+
+export const noOctave = process.env.CI !== "true" && spawnSync("octave-cli", ["--version"]).status !== 0;
 
 export const bytesOf = (view: ArrayBufferView) => Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 export const floatsOf = (bytes: Uint8Array) => new Float32Array(new Uint8Array(bytes).buffer);

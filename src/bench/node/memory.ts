@@ -15,7 +15,7 @@ const CHUNK_SYMBOLS = 1000;
 async function writeGrid(path: string, symbols: number): Promise<void> {
   const { txColumns, txFloats } = shapeOf(CELL);
   const chunk = new Uint8Array(randomGrid(CHUNK_SYMBOLS * txFloats).buffer);
-  await writeFile(path, npyHeader(symbols, [txColumns]));
+  await writeFile(path, npyHeader([symbols, txColumns]));
   for (let left = symbols; left > 0; left -= CHUNK_SYMBOLS)
     await appendFile(path, chunk.subarray(0, 4 * left * txFloats));
 }

@@ -1,36 +1,38 @@
-import { basename } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { describeScenario } from "../../analysis/describe.js";
-import { type ErrorRateOptions, type ErrorRates, measureErrorRates, symbolBudget } from "../../analysis/error-rates.js";
+import { type ErrorRateOptions, measureErrorRates, symbolBudget } from "../../analysis/error-rates.js";
 import { InputError } from "../../checks/errors.js";
 import { LIMITS } from "../../checks/limits.js";
-import { VERSION } from "../../generated/version.js";
 import { checkOutputPath, writeFiles } from "../../io/bytes/output.js";
-import { readScenarioFile } from "../../io/scenario/scenario-file.js";
-import { QAM_ORDERS, type QamOrder } from "../../ofdm/qam.js";
-import { toCsv } from "../../plot/csv.js";
-import { linePlot } from "../../plot/svg.js";
-import { formatCount, formatTable } from "../../plot/text.js";
+import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-file.js";
+import type { QamOrder } from "../../ofdm/qam.js";
+import { createBandedReceiver } from "../../receivers/banded.js";
 import { MAX_DECIBELS } from "../../scenario/group.js";
 import { resolveScenario } from "../../scenario/resolve.js";
+import { slipWarnings } from "../../scenario/slips.js";
 import type { Scenario } from "../../scenario/types.js";
-import { Progress, warn } from "../messages.js";
+import { type Curve, formatCsv, formatJson, formatPlot, formatTables } from "../ber/report.js";
+import { counted, note, Progress, warn } from "../messages.js";
 import { type SharedBackend, withOneDevice } from "../one-device.js";
 import * as shared from "../options.js";
-import { optionsWithoutRepeats, warningsFor } from "../scenario-warnings.js";
-import { describeInterference } from "../summary.js";
+import { warningsFor } from "../summary.js";
+
+type ReceiverName = "one-tap" | "banded";
 
 interface BerOptions extends shared.SharedOptions, Pick<ErrorRateOptions, "errors" | "method" | "passes"> {
   snr?: number[];
-  receiver: "one-tap" | "banded";
+  receiver: ReceiverName[];
   receiverBand?: number | "full";
   qam: QamOrder;
   csv?: string;
   svg?: string;
 }
 
-/** `snrDb` is null in a scenario without noise. */
-type RatePoint = { snrDb: number | null } & Omit<ErrorRates, "backend">;
+/** A curve to fill, with the scenario at each of its points. */
+interface Sweep {
+  readonly curve: Curve;
+  readonly scenarios: readonly Scenario[];
+}
 
 const MAX_POINTS = 1000;
 const decibelValue = shared.realNumber(-MAX_DECIBELS, 2 * MAX_DECIBELS);
@@ -52,11 +54,9 @@ function parseSweep(text: string): number[] {
   return values;
 }
 
-function parseQam(text: string): number {
-  const order = /^qpsk$/i.test(text) ? 4 : Number(text.replace(/-?qam$/i, ""));
-  if (QAM_ORDERS.includes(order as QamOrder)) return order;
-  throw new InvalidArgumentError(`Use one of: ${QAM_ORDERS.join(", ")}.`);
-}
+const parseReceivers = (text: string): ReceiverName[] => [
+  ...new Set(text.split(",").map((name) => shared.oneOf<ReceiverName>(["one-tap", "banded"])(name.trim()))),
+];
 
 const parseBand = (text: string): number | "full" =>
   /^full$/i.test(text) ? "full" : shared.wholeNumber(0, LIMITS.fftSize)(text);
@@ -70,118 +70,141 @@ function sweepOf(scenario: Scenario, snrsDb: readonly number[] | undefined): Sce
   return snrsDb.map((snrDb) => ({ ...scenario, users, snrDb }));
 }
 
-async function measureSweep(
-  sweep: readonly Scenario[],
+/** Checks a scenario, gives its warnings, and plans a sweep for each receiver. */
+function planSweeps(file: ScenarioFile, options: BerOptions, prefix: string): Sweep[] {
+  const { qam, receiverBand, passes } = options;
+  const { channel } = file.check(resolveScenario);
+  // A refusal must come before any curve has taken its time.
+  if (options.receiver.includes("banded")) {
+    file.check((scenario) => createBandedReceiver(scenario, { qam, band: receiverBand, passes }));
+  }
+  const scenarios = sweepOf(file.scenario, options.snr);
+  // What a setting drops matters most where the noise is lowest.
+  const quietest = scenarios.reduce((best, next) => ((next.snrDb ?? 0) > (best.snrDb ?? 0) ? next : best));
+  const description = describeScenario(quietest);
+  const { plan, seed, accuracyDb, band } = description;
+  const atAnySnr = [plan?.warning, ...slipWarnings(channel)];
+  for (const warning of warningsFor(description, channel, options.backend)) {
+    warn(atAnySnr.includes(warning) ? warning : `${prefix}${options.snr ? `at ${quietest.snrDb} dB, ` : ""}${warning}`);
+  }
+  return options.receiver.map((receiver) => ({
+    scenarios,
+    curve: { scenario: file.paths[0], backends: new Set(), seed, accuracyDb, band, qam, receiver, points: [] },
+  }));
+}
+
+/** Adds each point to its curve as it is finished. */
+async function measure(
+  sweeps: readonly Sweep[],
   options: BerOptions,
   sharedBackend: SharedBackend,
-): Promise<[RatePoint[], string]> {
-  const { receiver, receiverBand: band, qam, method, passes, symbols, errors } = options;
+  signal: AbortSignal,
+): Promise<void> {
+  const { receiverBand: band, qam, method, passes, symbols, errors } = options;
   const { firstSymbol: _none, ...emulator } = sharedBackend.options;
-  const settings = { ...emulator, receiver, band, qam, method, passes, symbols, errors };
-  const budget = symbolBudget(settings);
-  const progress = new Progress("symbols", errors === undefined ? budget * sweep.length : undefined);
-  const points: RatePoint[] = [];
-  const backends = new Set<string>();
-  for (const scenario of sweep) {
-    const before = points.reduce((sum, point) => sum + point.symbols, 0);
-    const onProgress = (done: number): void => progress.update(before + done);
-    const { backend, ...rates } = await measureErrorRates(scenario, { ...settings, onProgress });
-    points.push({ snrDb: scenario.snrDb ?? null, ...rates });
-    backends.add(backend);
+  const settings = { ...emulator, qam, symbols, errors };
+  const points = sweeps.reduce((sum, { scenarios }) => sum + scenarios.length, 0);
+  const progress = new Progress("symbols", errors === undefined ? symbolBudget(settings) * points : undefined);
+  let before = 0;
+  const onProgress = (done: number): void => {
+    signal.throwIfAborted();
+    progress.update(before + done);
+  };
+  try {
+    for (const { curve, scenarios } of sweeps) {
+      const receiver = curve.receiver as ReceiverName;
+      // With both receivers, each takes its own options. One alone refuses the other's.
+      const own = receiver === "banded" ? { band, passes } : { method };
+      const choices = options.receiver.length > 1 ? own : { band, passes, method };
+      for (const scenario of scenarios) {
+        const { backend, ...rates } = await measureErrorRates(scenario, {
+          ...settings,
+          ...choices,
+          receiver,
+          onProgress,
+        });
+        curve.points.push({ snrDb: scenario.snrDb ?? null, ...rates });
+        curve.backends.add(backend);
+        before += rates.symbols;
+      }
+    }
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    progress.end();
   }
-  progress.end();
-  return [points, [...backends].join(", ")];
 }
 
-function table(points: readonly RatePoint[]): string {
-  const rate = (value: number): string => (value === 0 ? "0" : value.toExponential(2));
-  const rows = points.map((point) => [
-    String(point.snrDb ?? "-"),
-    rate(point.ber),
-    `${rate(point.berLow)} to ${rate(point.berHigh)}`,
-    rate(point.symbolErrorRate),
-    `${rate(point.symbolErrorRateLow)} to ${rate(point.symbolErrorRateHigh)}`,
-    formatCount(point.bitErrors),
-    formatCount(point.symbols),
-  ]);
-  const header = ["SNR dB", "BER", "95 % interval", "symbol errors", "95 % interval", "bit errors", "OFDM symbols"];
-  return formatTable([header, ...rows]);
-}
-
-function plot(title: string, subtitle: string, points: readonly RatePoint[]): string {
-  const curve = (label: string, key: "ber" | "symbolErrorRate") => ({
-    label,
-    points: points
-      .map((point) => ({
-        x: point.snrDb ?? Infinity,
-        y: point[key],
-        low: point[`${key}Low`],
-        high: point[`${key}High`],
-      }))
-      .sort((a, b) => a.x - b.x),
-  });
-  return linePlot({
-    title,
-    subtitle,
-    x: { label: "SNR per element (dB)" },
-    y: { label: "Error rate, with 95 % interval", log: true },
-    series: [curve("Bits", "ber"), curve("QAM symbols", "symbolErrorRate")],
-  });
-}
-
-function checkOutputs({ csv, svg, json }: BerOptions, sweep: readonly Scenario[], inputs: readonly string[]): void {
+function checkOutputs({ csv, svg, json }: BerOptions, sweeps: readonly Sweep[], inputs: readonly string[]): void {
   const paths = [csv, svg, json ? "-" : undefined].filter((path) => path !== undefined);
   const twice = paths.find((path, i) => paths.indexOf(path) < i);
   if (twice)
     throw new InputError(`${twice === "-" ? "stdout" : twice} is named for two outputs. Give each its own file.`);
-  if (svg !== undefined && typeof sweep[0].snrDb !== "number") {
+  if (svg !== undefined && sweeps.some(({ scenarios }) => typeof scenarios[0].snrDb !== "number")) {
     throw new InputError("--svg plots against SNR, and the scenario has no snrDb. Add --snr, such as --snr 0:5:40.");
   }
   for (const path of paths) checkOutputPath(path, inputs);
 }
 
-async function ber(path: string, options: BerOptions): Promise<void> {
-  const { receiver, qam, csv, svg, json } = options;
-  const file = await readScenarioFile(path, options);
-  file.check(resolveScenario);
-  const sweep = sweepOf(file.scenario, options.snr);
-  checkOutputs(options, sweep, file.paths);
-  // What a setting drops matters most where the noise is lowest.
-  const quietest = sweep.reduce((best, next) => ((next.snrDb ?? 0) > (best.snrDb ?? 0) ? next : best));
-  const description = describeScenario(quietest);
-  const { plan, seed, accuracyDb, band } = description;
-  for (const warning of warningsFor(description, options)) {
-    warn(options.snr && warning !== plan?.warning ? `at ${quietest.snrDb} dB, ${warning}` : warning);
-  }
-
-  const [points, backend] = await withOneDevice(optionsWithoutRepeats(description, options), (sharedBackend) =>
-    measureSweep(sweep, options, sharedBackend),
-  );
-  const summary = `${qam === 4 ? "QPSK" : `${qam}-QAM`}, ${receiver} receiver, channel ${describeInterference(description)}, seed ${seed}, backend ${backend}`;
+async function report(
+  sweeps: readonly Sweep[],
+  options: BerOptions,
+  inputs: string[],
+  interrupted: boolean,
+): Promise<void> {
+  const { csv, svg, json } = options;
+  const curves = sweeps.map(({ curve }) => curve).filter(({ points }) => points.length > 0);
+  const areSeveral = sweeps.length > 1;
+  if (interrupted)
+    note(`Interrupted, with ${counted(curves.flatMap(({ points }) => points).length, "point")} finished.`);
+  if (curves.length === 0) return;
   const files: Record<string, string> = {};
-  if (csv !== undefined) files[csv] = toCsv(Object.keys(points[0]) as (keyof RatePoint)[], points);
-  if (svg !== undefined) files[svg] = plot(`Error rates: ${basename(path)}`, summary, points);
-  await writeFiles(files, file.paths);
-  if (json)
-    console.log(JSON.stringify({ version: VERSION, backend, seed, accuracyDb, band, qam, receiver, points }, null, 2));
-  else if (!("-" in files || "/dev/stdout" in files)) console.log(`${summary}\n\n${table(points)}`);
+  if (csv !== undefined) files[csv] = formatCsv(curves, areSeveral);
+  if (svg !== undefined) files[svg] = formatPlot(curves, areSeveral);
+  await writeFiles(files, inputs);
+  if (!json && ("-" in files || "/dev/stdout" in files)) return;
+  const text = json ? formatJson(curves, areSeveral, interrupted) : formatTables(curves, areSeveral);
+  await new Promise((written) => process.stdout.write(`${text}\n`, written));
+}
+
+async function ber(paths: string[], options: BerOptions): Promise<void> {
+  const sweeps: Sweep[] = [];
+  const inputs: string[] = [];
+  for (const path of paths) {
+    const file = await readScenarioFile(path, options);
+    sweeps.push(...planSweeps(file, options, paths.length > 1 ? `${path}: ` : ""));
+    inputs.push(...file.paths);
+  }
+  checkOutputs(options, sweeps, inputs);
+
+  const stop = new AbortController();
+  const signals = ["SIGINT", "SIGTERM"] as const;
+  const interrupt = (name: NodeJS.Signals): void => stop.abort(name);
+  // Once only, so that a second Ctrl-C ends the process at once.
+  for (const name of signals) process.once(name, interrupt);
+  await withOneDevice(shared.emulatorOptions(options), (backend) => measure(sweeps, options, backend, stop.signal));
+  for (const name of signals) process.off(name, interrupt);
+  await report(sweeps, options, inputs, stop.signal.aborted);
+  // A shell's loop stops only if its child dies of the signal.
+  if (stop.signal.aborted) process.kill(process.pid, stop.signal.reason);
 }
 
 export function register(program: Command): void {
   program
     .command("ber")
     .description("measure bit and symbol error rates against SNR")
-    .argument("<scenario>", "a YAML or JSON scenario")
+    .argument("<scenario...>", "YAML or JSON scenarios; each gives a curve for each receiver")
     .option("--snr <sweep>", "dB: FROM:STEP:TO, one value, or a list with commas (default: the scenario's)", parseSweep)
-    .option("--receiver <name>", "one-tap or banded", shared.oneOf(["one-tap", "banded"]), "one-tap")
-    .option("--qam <order>", "4 (QPSK), 16, 64, 256 or 1024", parseQam, 16)
+    .option("--receiver <names>", "one-tap, banded, or both with a comma", parseReceivers, ["one-tap"])
+    .option("--qam <order>", "4 (QPSK), 16, 64, 256 or 1024", shared.qamOrder, 16)
     .addOption(shared.symbolsOption("OFDM symbols at each SNR (default 1000; with --errors, at most 100000)"))
     .option("--errors <count>", "stop an SNR early at this many bit errors", shared.wholeNumber(1, 1e15))
     .option("--method <name>", "one-tap: mmse (default) or zf", shared.oneOf(["mmse", "zf"]))
     .option("--receiver-band <band>", "banded: diagonals of Phi known on each side, or full (default 16)", parseBand)
     .option("--passes <count>", "banded: solves for each symbol (default 3)", shared.wholeNumber(1, 16))
     .option("--csv <file>", "write the points as CSV")
-    .option("--svg <file>", "write a plot")
+    .addOption(shared.svgOption("write a plot"))
+    .addOption(shared.setOption())
     .addOption(shared.jsonOption())
     .addOption(shared.seedOption())
     .addOption(shared.backendOption())

@@ -1,46 +1,67 @@
 import type { Command } from "commander";
 import { InputError } from "../../checks/errors.js";
+import { PowerMeter } from "../../dsp/power-meter.js";
 import { createFilter } from "../../filter/filter.js";
 import type { Filter } from "../../filter/types.js";
 import { withOutputs } from "../../io/bytes/output.js";
 import type { Input } from "../../io/input.js";
 import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-file.js";
 import { openSink, type Sink } from "../../io/sink.js";
+import { lineShapeOf } from "../../model/delay-line.js";
+import { LevelMeter, occupancyOf } from "../../model/levels.js";
 import { symbolStartSample } from "../../model/timing.js";
 import { BufferPool } from "../../runtime/buffer-pool.js";
-import { type Carrier, resolveCarrier } from "../../scenario/carrier.js";
+import type { Carrier } from "../../scenario/carrier.js";
 import { resolveTimeChannel } from "../../scenario/resolve.js";
 import {
   addFileOptions,
+  channelOption,
   channelsOption,
   type FileOptions,
   formatsOf,
   type Inputs,
   withInputs,
 } from "../inputs/files.js";
+import { checkRecordedFrequency } from "../inputs/frequency.js";
 import { rowReader } from "../inputs/grid.js";
-import { checkSampleRate, describeChannels, statedChannels, wrongChannels } from "../inputs/waveform.js";
+import {
+  checkSampleRate,
+  describeChannels,
+  prepareWaveform,
+  statedChannels,
+  wrongChannels,
+} from "../inputs/waveform.js";
+import {
+  askedSignalPower,
+  type LevelOptions,
+  leastNoiseVariance,
+  libraryWarnings,
+  reportLevels,
+  signalPowerOption,
+} from "../levels.js";
 import { rowsPerBatch } from "../memory.js";
-import { counted, note, Progress, warn } from "../messages.js";
+import { counted, note, Progress, warn, warningsSoFar } from "../messages.js";
 import {
   backendOption,
   batchOption,
   firstSymbolOption,
+  hertz,
   jsonOption,
-  realNumber,
   type SharedOptions,
   seedOption,
+  setOption,
   symbolsOption,
   threadsOption,
   wholeNumber,
 } from "../options.js";
 import { printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
 
-interface FilterCommandOptions extends FileOptions, SharedOptions {
+interface FilterCommandOptions extends FileOptions, SharedOptions, LevelOptions {
   input: string;
   output: string;
   sampleRate?: number;
   channels?: number;
+  channel?: number;
   firstSample?: number;
   samples?: number;
 }
@@ -71,12 +92,29 @@ function spanOf(carrier: Carrier | undefined, options: FilterCommandOptions): Sp
   };
 }
 
-function checkChannels(input: Input, needed: number, flag: number | undefined): void {
-  const channels = statedChannels(input, flag);
+function checkChannels(input: Input, needed: number, options: FilterCommandOptions): void {
+  const channels = statedChannels(input, prepareWaveform(input, options), needed);
   if (channels === undefined && needed > 1) note(`Reading ${input.name} as ${describeChannels(needed)}.`);
   if (channels === undefined || channels === needed) return;
   const remedy = "It takes one channel for each transmit antenna, and in the uplink for each antenna of each user.";
   throw wrongChannels(input, channels, [needed], remedy);
+}
+
+/** The power of the samples that a run would read, by a pass of its own. */
+async function measureInput(
+  input: Input,
+  channels: number,
+  span: Span,
+  options: FilterCommandOptions,
+): Promise<PowerMeter> {
+  checkChannels(input, channels, options);
+  const read = rowReader(input, 2 * channels, span.samples ?? Infinity, "sample");
+  const buffer = new Float32Array(2 * channels * rowsPerBatch(2 * channels));
+  const meter = new PowerMeter();
+  for (let samples = await read(buffer); samples > 0; samples = await read(buffer)) {
+    meter.add(buffer.subarray(0, 2 * channels * samples));
+  }
+  return meter;
 }
 
 /** Gives the number of samples. */
@@ -86,7 +124,7 @@ async function streamThrough(
   sink: Sink,
   span: Span,
   total: number | undefined,
-  progress: Progress,
+  { progress, levels }: { progress: Progress; levels: LevelMeter },
 ): Promise<number> {
   const { inputChannels, outputChannels, backend } = filter;
   const batch = Math.min(
@@ -102,7 +140,9 @@ async function streamThrough(
       inFlight.push(buffer);
       const samples = await read(buffer);
       if (samples === 0) return;
-      yield buffer.subarray(0, 2 * inputChannels * samples);
+      const chunk = buffer.subarray(0, 2 * inputChannels * samples);
+      levels.input.add(chunk);
+      yield chunk;
     }
   }
   let done = 0;
@@ -122,42 +162,75 @@ async function run(file: ScenarioFile, inputs: Inputs, options: FilterCommandOpt
   const { scenario } = file;
   const formats = formatsOf(options);
   const input = await inputs.open(options.input, formats.input);
-  const { sigmf: source, values } = input.contents;
+  const { sigmf, sampleRateHz: recordedHz, shape } = input.contents;
   if (options.sampleRate) checkSampleRate(input, options.sampleRate, "--sample-rate", "Leave --sample-rate out.");
-  const recording = { sampleRateHz: options.sampleRate ?? source?.sampleRateHz, frequencyHz: source?.frequencyHz };
-  const channel = file.check((written) => resolveTimeChannel(written, recording));
-  const span = spanOf(scenario.carrier ? resolveCarrier(scenario.carrier, channel.direction) : undefined, options);
+  const recording = { sampleRateHz: options.sampleRate ?? recordedHz, frequencyHz: sigmf?.frequencyHz };
+  const written = file.check(() => resolveTimeChannel(scenario, recording));
+  const span = spanOf(written.carrier, options);
+  const signalPower = await askedSignalPower(options, async () =>
+    measureInput(await inputs.open(options.input, formats.input), lineShapeOf(written).inputChannels, span, options),
+  );
+  if (signalPower !== undefined) scenario.signalPower = signalPower;
+  const channel = { ...written, signalPower: signalPower ?? written.signalPower };
+  checkRecordedFrequency(scenario, input);
   const { firstSample } = span;
   const filter = await createFilter(scenario, {
     ...recording,
     backend: options.backend,
     threads: options.threads,
     firstSample,
-    onWarning: warn,
+    onWarning: libraryWarnings(input.contents.values === undefined),
   });
   try {
     const { inputChannels, outputChannels, sampleRateHz } = filter;
-    checkChannels(input, inputChannels, options.channels);
+    checkChannels(input, inputChannels, options);
+    const { values } = input.contents;
     const rows =
       values === undefined ? undefined : Math.min(span.samples ?? Infinity, Math.floor(values / inputChannels));
     const details = { backend: filter.backend, first_sample: firstSample };
-    const provenance = { ...provenanceOf("filter", scenario, channel, details), source };
+    const same = (sample: number): number => sample;
+    const origin = sigmf && { meta: sigmf, unitOf: same, sampleOf: same };
+    const provenance = { ...provenanceOf("filter", scenario, channel, details), origin };
     const rowShape = outputChannels > 1 ? [outputChannels] : [];
-    const sinkOptions = { format: formats.output, isWaveform: true, rowShape, rows, provenance, onWarning: warn };
+    const sinkOptions = {
+      format: formats.output,
+      isWaveform: true,
+      rowShape,
+      rows,
+      provenance,
+      variable: "rx",
+      isRowVector: shape?.[0] === 1,
+      noiseVariance: leastNoiseVariance(channel),
+      onWarning: warn,
+    };
 
     const progress = new Progress("samples", rows);
+    const levels = new LevelMeter(occupancyOf(scenario, channel));
     const { count, piped } = await withOutputs(inputs.paths, async (outputs) => {
       const sink = await openSink(outputs, options.output, sinkOptions);
-      return { count: await streamThrough(filter, input, sink, span, rows, progress), piped: outputs.usesStdout };
+      return {
+        count: await streamThrough(filter, input, sink, span, rows, { progress, levels }),
+        piped: outputs.usesStdout,
+      };
     }).finally(() => progress.end());
     warnIfShort(count, span.samples, "samples");
     const speed = { count, unit: "samples", airSeconds: count / sampleRateHz, seconds: progress.seconds } as const;
     const summary = summarise(filter, channel.seed, speed);
+    const measured = reportLevels(levels, channel);
     const lines = [
       `${counted(inputChannels, "channel")} in and ${outputChannels} out, at ${sampleRateHz / 1e6} MS/s.`,
+      ...measured.lines,
       ...summary.lines,
     ];
-    const fields = { ...summary.fields, firstSample, sampleRateHz, inputChannels, outputChannels };
+    const fields = {
+      ...summary.fields,
+      ...measured.fields,
+      firstSample,
+      sampleRateHz,
+      inputChannels,
+      outputChannels,
+      warnings: warningsSoFar(),
+    };
     printResult({ lines, fields }, options.json, piped);
   } finally {
     filter.destroy();
@@ -171,8 +244,11 @@ export function register(program: Command): void {
     .argument("<scenario>", "a YAML or JSON file; it needs no carrier when the sample rate is known");
   const sampleCount = wholeNumber(0, Number.MAX_SAFE_INTEGER);
   addFileOptions(command, "the waveform", "the received waveform, as long as the input and aligned with it")
-    .option("--sample-rate <hz>", "of the input, such as 20e6", realNumber(1e-3, 1e15))
+    .option("--sample-rate <hz>", "of the input, such as 20e6 or 20M", hertz)
     .addOption(channelsOption("of raw input, to check it against the scenario"))
+    .addOption(channelOption())
+    .addOption(signalPowerOption())
+    .addOption(setOption())
     .option("--samples <count>", "stop after that many samples", wholeNumber(1, Number.MAX_SAFE_INTEGER))
     .option("--first-sample <number>", "the time of the input's first sample, with silence before it", sampleCount)
     .addOption(symbolsOption("--samples, in symbols of the carrier").conflicts("samples"))

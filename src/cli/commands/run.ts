@@ -1,32 +1,63 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { describeScenario } from "../../analysis/describe.js";
 import { createEmulator } from "../../emulator/emulator.js";
+import { isStream } from "../../io/bytes/is-stream.js";
 import { withOutputs } from "../../io/bytes/output.js";
-import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-file.js";
+import { readScenarioFile, type ScenarioFile, scenarioFrom } from "../../io/scenario/scenario-file.js";
+import { LevelMeter } from "../../model/levels.js";
 import { symbolStartSample } from "../../model/timing.js";
 import { QAM_ORDERS } from "../../ofdm/qam.js";
 import { formatTable } from "../../plot/text.js";
+import { separationWarning } from "../../receivers/separation.js";
 import { type GridChannel, resolveScenario } from "../../scenario/resolve.js";
 import type { Scenario } from "../../scenario/types.js";
-import { addFileOptions, channelsOption, type Inputs, offsetOption, withInputs } from "../inputs/files.js";
+import { axesOption, GAINS, GRID } from "../inputs/axes.js";
+import {
+  addFileOptions,
+  channelOption,
+  channelsOption,
+  formatsOf,
+  type Inputs,
+  offsetOption,
+  withInputs,
+} from "../inputs/files.js";
+import { checkRecordedFrequency } from "../inputs/frequency.js";
 import type { UserResult } from "../inputs/random-traffic.js";
-import { counted, Progress, warn } from "../messages.js";
+import {
+  askedSignalPower,
+  type LevelOptions,
+  leastNoiseVariance,
+  libraryWarnings,
+  reportLevels,
+  signalPowerOption,
+} from "../levels.js";
+import { counted, Progress, warn, warningsSoFar } from "../messages.js";
 import {
   backendOption,
   batchOption,
+  emulatorOptions,
   firstSymbolOption,
   jsonOption,
+  qamOrder,
   type SharedOptions,
   seedOption,
+  setOption,
   symbolsOption,
   threadsOption,
 } from "../options.js";
 import { checkSlopesOut, type JobOptions, openSinks, streamThrough } from "../run/job.js";
-import { DEFAULT_QAM, DEFAULT_SYMBOLS, openSources, type SourceOptions } from "../run/sources.js";
-import { optionsWithoutRepeats, warningsFor } from "../scenario-warnings.js";
-import { describeInterference, printable, printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
+import { DEFAULT_QAM, DEFAULT_SYMBOLS, measureInput, openSources, type SourceOptions } from "../run/sources.js";
+import {
+  describeInterference,
+  printable,
+  printResult,
+  provenanceOf,
+  summarise,
+  warnIfShort,
+  warningsFor,
+} from "../summary.js";
 
-type RunOptions = SharedOptions & SourceOptions & JobOptions;
+type RunOptions = SharedOptions & SourceOptions & JobOptions & LevelOptions;
 
 const BUILT_IN: Scenario = {
   carrier: "lte-5",
@@ -35,14 +66,13 @@ const BUILT_IN: Scenario = {
   users: [{ id: "hills", count: 25, allocation: "split", profile: "COST259-HTx", dopplerHz: 70 }],
 };
 
-function builtIn(seed: number | undefined): ScenarioFile {
-  const scenario = { ...BUILT_IN, seed };
-  return { scenario, paths: [], check: (checker) => checker(scenario) };
-}
-
-function headline({ carrier, direction, users, groups, snrDb }: GridChannel, interference: string): string {
+function headline(
+  { carrier, direction, users, groups }: GridChannel,
+  interference: string,
+  snrDb: number | undefined,
+): string {
   const profiles = [...new Set(groups.map(({ profile }) => profile.name))].join(", ");
-  const noise = snrDb === undefined ? "" : `, SNR ${snrDb} dB`;
+  const noise = snrDb === undefined ? "" : `, SNR ${Number(snrDb.toFixed(1))} dB`;
   return `${carrier.preset ?? `FFT ${carrier.fftSize}`} ${direction}, ${counted(users, "user")} (${profiles}), ${interference}${noise}.`;
 }
 
@@ -67,24 +97,40 @@ function userTable(users: readonly UserResult[], qam: number): string[] {
 async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Promise<void> {
   const { scenario } = file;
   const { firstSymbol = 0, qam = DEFAULT_QAM } = options;
-  const resolved = file.check(resolveScenario);
+  const written = await inputs.resolve(file, options);
+  checkSlopesOut(options, written.channel.ici);
+  const signalPower = await askedSignalPower(options, async () =>
+    measureInput(await inputs.open(options.input as string, formatsOf(options).input), written, options),
+  );
+  if (signalPower !== undefined) scenario.signalPower = signalPower;
+  const resolved = signalPower === undefined ? written : file.check(resolveScenario);
   const { channel } = resolved;
-  checkSlopesOut(options, channel.ici);
   const description = describeScenario(scenario);
-  const emulator = await createEmulator(scenario, optionsWithoutRepeats(description, options));
+  const onWarning = libraryWarnings(options.input !== undefined && isStream(options.input));
+  const emulator = await createEmulator(scenario, { ...emulatorOptions(options), onWarning });
   try {
     const sources = await openSources(inputs, resolved, options);
-    const { symbols, seconds, piped, warnings } = await withOutputs(inputs.paths, async (outputs) => {
+    const levels = new LevelMeter();
+    const { symbols, seconds, piped } = await withOutputs(inputs.paths, async (outputs) => {
       const details = { backend: emulator.backend, first_symbol: firstSymbol, supplied_gains: options.gains };
-      const provenance = provenanceOf("run", scenario, channel, details);
-      const sinks = await openSinks(outputs, emulator.layout, sources, provenance, options);
-      const warnings = warningsFor(description, options);
-      if (sinks.size === 0 && !sources.traffic) warnings.push("nothing is written. Name an output with -o.");
-      for (const warning of warnings) warn(warning);
+      const made = {
+        provenance: provenanceOf("run", scenario, channel, details),
+        noiseVariance: leastNoiseVariance(channel),
+      };
+      const sinks = await openSinks(outputs, emulator.layout, sources, made, options);
+      for (const warning of warningsFor(description, channel, options.backend)) warn(warning);
+      if (options.input !== undefined) checkRecordedFrequency(scenario, await inputs.main(options));
+      const inseparable = sources.traffic && !sources.gains && separationWarning(channel);
+      if (inseparable) warn(inseparable);
+      if (sinks.size === 0 && !sources.traffic) warn("nothing is written. Name an output with -o.");
       const progress = new Progress("symbols", sources.grid.symbols);
-      const symbols = await streamThrough(emulator, sources, sinks, options, progress).finally(() => progress.end());
-      return { symbols, seconds: progress.seconds, piped: outputs.usesStdout, warnings };
+      const symbols = await streamThrough(emulator, sources, sinks, options, { progress, levels }).finally(() =>
+        progress.end(),
+      );
+      return { symbols, seconds: progress.seconds, piped: outputs.usesStdout };
     });
+    // Random data has signalPower by its making.
+    const measured = sources.traffic && !sources.gains ? undefined : reportLevels(levels, channel);
     warnIfShort(symbols, options.symbols, "symbols");
 
     const sampleAt = (symbol: number): number => symbolStartSample(channel.carrier, symbol);
@@ -92,14 +138,23 @@ async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Pro
     const summary = summarise(emulator, channel.seed, { count: symbols, unit: "symbols", airSeconds, seconds });
     const users = sources.traffic?.results();
     const lines = [
-      headline(channel, describeInterference(description)),
+      headline(channel, describeInterference(description), measured?.fields.measuredSnrDb ?? channel.snrDb),
+      ...(measured?.lines ?? []),
       ...(users ? userTable(users, qam) : []),
       ...summary.lines,
     ];
     printResult(
       {
         lines,
-        fields: { ...summary.fields, firstSymbol, accuracyDb: channel.accuracyDb, warnings, qam: users && qam, users },
+        fields: {
+          ...summary.fields,
+          ...measured?.fields,
+          firstSymbol,
+          accuracyDb: channel.accuracyDb,
+          warnings: warningsSoFar(),
+          qam: users && qam,
+          users,
+        },
       },
       options.json,
       piped,
@@ -107,12 +162,6 @@ async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Pro
   } finally {
     emulator.destroy();
   }
-}
-
-function qamOrder(text: string): number {
-  const order = /^qpsk$/i.test(text) ? 4 : Number(text.replace(/-?qam$/i, ""));
-  if (QAM_ORDERS.some((known) => known === order)) return order;
-  throw new InvalidArgumentError(`Use one of: ${QAM_ORDERS.join(", ")}.`);
 }
 
 export function register(program: Command): void {
@@ -129,7 +178,12 @@ export function register(program: Command): void {
     .option("--tx-out <file>", "write the transmitted grid")
     .option("--qam <order>", `of the random data: ${QAM_ORDERS.join(", ")} (default ${DEFAULT_QAM})`, qamOrder)
     .addOption(channelsOption("of a waveform; the number of transmit antennas means whole grids"))
+    .addOption(channelOption())
     .addOption(offsetOption())
+    .addOption(axesOption(GRID, "the order of the grids' axes, in and out"))
+    .addOption(axesOption(GAINS, "the order of the gains' axes, in and out"))
+    .addOption(signalPowerOption())
+    .addOption(setOption())
     .addOption(symbolsOption(`symbols to run (default: all of the input, or ${DEFAULT_SYMBOLS} random ones)`))
     .addOption(firstSymbolOption())
     .addOption(seedOption())
@@ -139,7 +193,10 @@ export function register(program: Command): void {
     .option("--realtime", "pace the output to the carrier's clock")
     .addOption(jsonOption())
     .action(async (path: string | undefined, options: RunOptions) => {
-      const file = path === undefined ? builtIn(options.seed) : await readScenarioFile(path, options);
+      const file =
+        path === undefined
+          ? await scenarioFrom({ value: BUILT_IN, locate: (error) => error }, options)
+          : await readScenarioFile(path, options);
       await withInputs(file.paths, options, (inputs) => run(file, inputs, options));
     });
 }

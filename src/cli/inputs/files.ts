@@ -4,9 +4,12 @@ import { LIMITS } from "../../checks/limits.js";
 import { admitReader } from "../../io/bytes/named-pipe.js";
 import { FORMAT_NAMES, type Format, formatOfPath, namesDatatypeOf, parseFormat, splitMember } from "../../io/format.js";
 import { Input } from "../../io/input.js";
+import type { ScenarioFile } from "../../io/scenario/scenario-file.js";
+import { type ResolvedScenario, resolveScenario } from "../../scenario/resolve.js";
 import { holdHeapSize } from "../memory.js";
 import { warn } from "../messages.js";
 import { oneOf, wholeNumber } from "../options.js";
+import { lacksFrequency, takeRecordedFrequency } from "./frequency.js";
 
 export interface FileOptions {
   input?: string;
@@ -34,6 +37,9 @@ export function addFileOptions(command: Command, input: string, output: string, 
 export const channelsOption = (description: string): Option =>
   new Option("--channels <count>", description).argParser(wholeNumber(1, LIMITS.users));
 
+export const channelOption = (): Option =>
+  new Option("--channel <number>", "take only this channel of the waveform, from 0").argParser(wholeNumber(0, 2 ** 25));
+
 export const offsetOption = (description = "samples to skip before the first cyclic prefix"): Option =>
   new Option("--offset <samples>", description).argParser(wholeNumber(0, Number.MAX_SAFE_INTEGER));
 
@@ -42,11 +48,16 @@ export const sideOption = (usual: string): Option =>
     oneOf(["transmitter", "receiver"]),
   );
 
+/** Files with these extensions often hold something else, so `--format` serves them too. */
+const LOOSE_EXTENSION = /\.(wav|rf64|complex\w*)$/i;
+
 /** `--format` serves whichever of the input and the output has no telling extension. It is never just ignored. */
 export function formatsOf(options: FileOptions): { input?: Format; output?: Format } {
   const { input, output, format, inputFormat, outputFormat } = options;
-  const ofInput = input === undefined ? undefined : (inputFormat ?? formatOfPath(splitMember(input).path) ?? format);
-  const ofOutput = output === undefined ? undefined : (outputFormat ?? formatOfPath(output) ?? format);
+  const named = (name: string): Format | undefined =>
+    format && LOOSE_EXTENSION.test(name) ? format : (formatOfPath(splitMember(name).path) ?? format);
+  const ofInput = input === undefined ? undefined : (inputFormat ?? named(input));
+  const ofOutput = output === undefined ? undefined : (outputFormat ?? named(output));
   const asked = JSON.stringify(format);
   if (format === undefined || ofInput === format || ofOutput === format) return { input: ofInput, output: ofOutput };
   if (namesDatatypeOf(format, ofOutput)) return { input: ofInput, output: format };
@@ -62,6 +73,7 @@ export function formatsOf(options: FileOptions): { input?: Format; output?: Form
 export class Inputs {
   private readonly opened: Input[] = [];
   private usesStdin: boolean;
+  private mainInput: Promise<Input> | undefined;
 
   /** The scenario's files count among the inputs, so that no output overwrites them. */
   constructor(private readonly scenarioPaths: readonly string[]) {
@@ -78,6 +90,20 @@ export class Inputs {
     const input = await Input.open(name, { format, onWarning: warn });
     this.opened.push(input);
     return input;
+  }
+
+  /** The input of `-i`, which is opened once. */
+  main(options: FileOptions): Promise<Input> {
+    this.mainInput ??= this.open(options.input as string, formatsOf(options).input);
+    return this.mainInput;
+  }
+
+  /** Checks a scenario for the grid. A recording's frequency serves `speedKmh`. */
+  async resolve(file: ScenarioFile, options: FileOptions): Promise<ResolvedScenario> {
+    if (options.input !== undefined && lacksFrequency(file.scenario)) {
+      takeRecordedFrequency(file.scenario, await this.main(options));
+    }
+    return file.check(resolveScenario);
   }
 
   close(): void {

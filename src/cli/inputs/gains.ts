@@ -1,7 +1,7 @@
 import type { Input } from "../../io/input.js";
 import { formatShape } from "../../io/samples/values.js";
 import type { Layout } from "../../model/layout.js";
-import { hasRows, reorderingRemedy, shapeOf } from "./grid.js";
+import { checkNoneLeftOut, fits, GAINS, neededShape, noteOtherOrders, orderRemedy, readInUsualOrder } from "./axes.js";
 
 export function gainShape({ users, rxAntennas, txAntennas, taps }: Layout): number[] {
   return [users, rxAntennas, txAntennas, taps];
@@ -14,19 +14,31 @@ export class GainsInput {
   private readonly rowFloats: number;
   private constant: Float32Array | undefined;
 
-  constructor(
-    private readonly input: Input,
-    layout: Layout,
-  ) {
+  static async open(input: Input, layout: Layout, axes: readonly string[] | undefined): Promise<GainsInput> {
     const row = gainShape(layout);
-    const needed = `${formatShape(["symbols or 1", ...row])}, which is [symbol, user, rx, tx, tap]`;
-    const { shape, values } = input.contents;
-    if (shape && !hasRows(shapeOf(input, 5), row)) {
+    const order = axes ?? GAINS.names;
+    const needed = `${neededShape(GAINS, order, row, "symbols or 1")}, which is [${order.join(", ")}]`;
+    const { shape, fromMatlab } = input.contents;
+    checkNoneLeftOut(GAINS, order, [1, ...row]);
+    if (axes && !shape)
+      throw input.fault("it has no axes for --gains-axes to name. Leave that out, or use NPY, NPZ or MAT.");
+    if (shape && !fits(input, GAINS, order, row)) {
       const remedy =
-        reorderingRemedy(input, shapeOf(input, 5), [row]) ??
-        "Keep every axis, even of length 1, and pad shorter profiles with zeros.";
+        orderRemedy(input, GAINS, row) ?? "Pad shorter profiles with zeros, and name other orders with --gains-axes.";
       throw input.fault(`its shape is ${formatShape(shape)}, but the scenario needs ${needed}. ${remedy}`);
     }
+    if (axes) await readInUsualOrder(input, GAINS, axes);
+    // With the axes that MATLAB drops put back, the usual order may fit by chance.
+    else if (fromMatlab && shape && shape.length < order.length) noteOtherOrders(input, GAINS, order, row);
+    return new GainsInput(input, layout, needed);
+  }
+
+  private constructor(
+    private readonly input: Input,
+    layout: Layout,
+    needed: string,
+  ) {
+    const { values } = input.contents;
     this.rowFloats = layout.gainFloats;
     this.rows = values === undefined ? undefined : (2 * values) / this.rowFloats;
     if (this.rows === 0 || !Number.isInteger(this.rows ?? 0)) {

@@ -6,43 +6,76 @@ import type { ResolvedScenario } from "../../scenario/resolve.js";
 import { counted, note, warn } from "../messages.js";
 import type { GridSource } from "./grid.js";
 
+export const ROWS_ARE_IQ = "If its rows are I and Q, save x[0] + 1j * x[1].";
+
 export interface WaveformOptions {
   channels?: number;
+  channel?: number;
   offset?: number;
   firstSymbol?: number;
   symbols?: number;
 }
 
-/** MATLAB has no one-dimensional arrays: its vectors are rows or columns. */
-export function isVector({ contents: { shape, fromMatlab } }: Input): boolean {
-  return shape?.length === 1 || (fromMatlab === true && shape?.length === 2 && shape.includes(1));
+/** The shape without leading axes of length 1, as far as the two of [sample, channel]. */
+function lastAxes({ contents: { shape } }: Input): readonly number[] | undefined {
+  const first = shape?.findIndex((length, axis) => length !== 1 || axis >= shape.length - 2);
+  return shape?.slice(Math.max(0, first ?? 0));
+}
+
+/** MATLAB's vectors are rows or columns. Elsewhere a single row is a vector, unless it is one sample of `channels`. */
+export function isVector(input: Input, channels?: number): boolean {
+  const shape = lastAxes(input);
+  if (shape?.length !== 2) return shape?.length === 1;
+  return input.contents.fromMatlab ? shape.includes(1) : shape[0] === 1 && shape[1] !== channels;
 }
 
 /** The channels that the file states, or else `--channels`. Raw IQ states none. */
-export function statedChannels(input: Input, flag: number | undefined): number | undefined {
-  const { shape, sigmf } = input.contents;
-  if (shape && (shape.length === 0 || shape.length > 2 || sigmf)) {
-    throw input.fault(`its shape is ${formatShape(shape)}, but a waveform is (samples,) or (samples, channels).`);
+export function statedChannels(input: Input, flag: number | undefined, needed = flag): number | undefined {
+  const { shape: whole, sigmf, channels } = input.contents;
+  const shape = lastAxes(input);
+  if (whole && shape && (shape.length === 0 || shape.length > 2 || sigmf)) {
+    throw input.fault(`its shape is ${formatShape(whole)}, but a waveform is (samples,) or (samples, channels).`);
   }
-  const stated = isVector(input) ? 1 : (shape?.[1] ?? sigmf?.channels);
+  const stated = isVector(input, needed) ? 1 : (shape?.[1] ?? channels);
   if (stated === undefined || flag === undefined || stated === flag) return stated ?? flag;
   throw input.fault(`it has ${counted(stated, "channel")}, but --channels is ${flag}. Leave --channels out.`);
+}
+
+/** Applies `--channel`, and says so if the waveform is real. Gives the `--channels` that then holds. */
+export function prepareWaveform(input: Input, { channel, channels }: WaveformOptions): number | undefined {
+  if (!input.contents.complex && isVector(input)) {
+    note(`Reading ${input.name} as a real signal. If it is I and Q in turn, save x[0::2] + 1j * x[1::2].`);
+  }
+  if (channel === undefined) return channels;
+  const stated = statedChannels(input, channels);
+  if (stated === undefined) throw input.fault("raw IQ does not state its channels. Pass --channels beside --channel.");
+  if (channel >= stated) {
+    throw input.fault(`it has ${counted(stated, "channel")}, so there is no --channel ${channel}. They count from 0.`);
+  }
+  input.pickChannel(channel, stated);
+  return 1;
 }
 
 export function wrongChannels(input: Input, found: number, needed: readonly number[], remedy: string): Error {
   const { shape, complex } = input.contents;
   const counts = [...new Set(needed)];
-  if (!shape)
-    return input.fault(`it has ${counted(found, "channel")}, but the scenario needs ${counts.join(" or ")}. ${remedy}`);
-  let advice = remedy;
+  const pick = counts.includes(1) ? " To take one channel, pass --channel, counted from 0." : "";
+  if (!shape) {
+    return input.fault(
+      `it has ${counted(found, "channel")}, but the scenario needs ${counts.join(" or ")}. ${remedy}${pick}`,
+    );
+  }
+  const [rows] = lastAxes(input) ?? [];
+  let advice = remedy + pick;
   if (!complex && found === 2) advice = "If its columns are I and Q, save x[:, 0] + 1j * x[:, 1].";
-  else if (counts.includes(shape[0])) advice = "It looks transposed: save x.T in NumPy, or x.' in MATLAB.";
+  else if (!complex && rows === 2) advice = ROWS_ARE_IQ;
+  else if (counts.includes(rows)) advice = "It looks transposed: save x.T in NumPy, or x.' in MATLAB.";
   const shapes = counts.map((count) => formatShape(count === 1 ? ["samples"] : ["samples", count])).join(" or ");
   return input.fault(`its shape is ${formatShape(shape)}, but the scenario needs a waveform of ${shapes}. ${advice}`);
 }
 
 export function checkSampleRate(input: Input, rateHz: number, whose: string, remedy: string): void {
-  const recordedHz = input.contents.sigmf?.sampleRateHz;
+  const recordedHz = input.contents.sampleRateHz;
   if (recordedHz === undefined || Math.abs(recordedHz / rateHz - 1) <= 1e-9) return;
   throw input.fault(`its sample rate is ${recordedHz} Hz, but ${whose} is ${rateHz} Hz. ${remedy}`);
 }
@@ -95,9 +128,10 @@ export function chooseModem(
   const isBase = (side === "transmitter") === (direction === "downlink");
   // A recording of the whole grid has a channel for each transmit antenna, in either direction.
   const whole = isBase ? usual : new Modem(resolved, { side, channels: txAntennas });
-  const channels = statedChannels(input, options.channels);
+  const flag = prepareWaveform(input, options);
+  const channels = statedChannels(input, flag);
   if (channels === undefined) return modemForRaw(input, usual, whole, options);
-  const candidates = options.channels === undefined ? [usual, whole, ...others] : [whole, usual, ...others];
+  const candidates = flag === undefined ? [usual, whole, ...others] : [whole, usual, ...others];
   const modem = candidates.find((candidate) => candidate.channels === channels);
   if (modem) return modem;
   const counts = [usual.channels, whole.channels];
@@ -138,7 +172,11 @@ export async function demodulated(input: Input, modem: Modem, options: WaveformO
     symbols:
       values === undefined ? undefined : Math.min(limit, symbolsIn(Math.floor(values / modem.channels) - offset)),
     hasAntennaAxis: false,
-    recording: sigmf && { source: sigmf, rowOf: (sample) => symbolsIn(sample - offset) },
+    origin: sigmf && {
+      meta: sigmf,
+      unitOf: (sample) => (sample < offset ? -1 : symbolsIn(sample - offset)),
+      sampleOf: (symbol) => offset + modem.samplesIn(firstSymbol, symbol),
+    },
     read,
   };
 }

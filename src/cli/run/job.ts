@@ -1,13 +1,16 @@
 import { InputError } from "../../checks/errors.js";
 import type { Block, Emulator, StreamItem } from "../../emulator/types.js";
 import type { Outputs } from "../../io/bytes/output.js";
-import type { Provenance } from "../../io/formats/sigmf/meta.js";
+import type { Provenance } from "../../io/formats/sigmf/provenance.js";
+import type { WriteOptions } from "../../io/formats/types.js";
 import { openSink, type Sink } from "../../io/sink.js";
 import type { Layout } from "../../model/layout.js";
+import type { LevelMeter } from "../../model/levels.js";
 import { BufferPool } from "../../runtime/buffer-pool.js";
+import { GAINS, outputAxes } from "../inputs/axes.js";
 import { type FileOptions, formatsOf } from "../inputs/files.js";
 import { gainShape } from "../inputs/gains.js";
-import { symbolShape } from "../inputs/grid.js";
+import { gridOutput } from "../inputs/grid.js";
 import { rowsPerBatch } from "../memory.js";
 import { type Progress, warn } from "../messages.js";
 import type { Sources } from "./sources.js";
@@ -17,6 +20,8 @@ export interface JobOptions extends FileOptions {
   gainSlopesOut?: string;
   csiOut?: string;
   txOut?: string;
+  axes?: string[];
+  gainsAxes?: string[];
   batch?: number;
   realtime?: boolean;
 }
@@ -31,23 +36,36 @@ export async function openSinks(
   outputs: Outputs,
   layout: Layout,
   { grid }: Sources,
-  provenance: Provenance,
+  { provenance, noiseVariance }: { provenance: Provenance; noiseVariance: number },
   options: JobOptions,
 ): Promise<Sinks> {
   const { rxAntennas, txAntennas } = layout;
-  const wanted: [ArrayName, string | undefined, number[]][] = [
-    ["rx", options.output, symbolShape(rxAntennas, layout.rxColumns, grid.hasAntennaAxis)],
-    ["tx", options.txOut, symbolShape(txAntennas, layout.txColumns, grid.hasAntennaAxis)],
-    ["gains", options.gainsOut, gainShape(layout)],
-    ["gainSlopes", options.gainSlopesOut, gainShape(layout)],
-    ["csi", options.csiOut, [rxAntennas, txAntennas, layout.packedColumns]],
+  const gainRows = gainShape(layout);
+  const gains = {
+    rowShape: gainRows,
+    axes: options.gainsAxes && outputAxes(GAINS, options.gainsAxes, grid.symbols, gainRows),
+  };
+  const rx = {
+    ...gridOutput(grid, [rxAntennas, layout.rxColumns], options.axes),
+    format: formatsOf(options).output,
+    noiseVariance,
+  };
+  const wanted: [ArrayName, string | undefined, Pick<WriteOptions, "rowShape" | "axes">][] = [
+    ["rx", options.output, rx],
+    ["tx", options.txOut, gridOutput(grid, [txAntennas, layout.txColumns], options.axes)],
+    ["gains", options.gainsOut, gains],
+    ["gainSlopes", options.gainSlopesOut, gains],
+    ["csi", options.csiOut, { rowShape: [rxAntennas, txAntennas, layout.packedColumns] }],
   ];
   const sinks: Sinks = new Map();
-  const common = { isWaveform: false, rows: grid.symbols, provenance: { ...provenance, ...grid.recording } };
-  for (const [name, path, rowShape] of wanted) {
-    const format = name === "rx" ? formatsOf(options).output : undefined;
-    if (path !== undefined)
-      sinks.set(name, await openSink(outputs, path, { ...common, format, rowShape, onWarning: warn }));
+  const common = {
+    isWaveform: false,
+    rows: grid.symbols,
+    provenance: { ...provenance, origin: grid.origin },
+    onWarning: warn,
+  };
+  for (const [variable, path, own] of wanted) {
+    if (path !== undefined) sinks.set(variable, await openSink(outputs, path, { ...common, ...own, variable }));
   }
   return sinks;
 }
@@ -84,9 +102,9 @@ export async function streamThrough(
   sources: Sources,
   sinks: Sinks,
   options: JobOptions,
-  progress: Progress,
+  { progress, levels }: { progress: Progress; levels: LevelMeter },
 ): Promise<number> {
-  const { txFloats, rxFloats } = emulator.layout;
+  const { txFloats, rxFloats, taps } = emulator.layout;
   const { grid, traffic, gains, gainSlopes } = sources;
   const wants = { wantGains: sinks.has("gains") || sinks.has("gainSlopes"), wantCsi: sinks.has("csi") || !!traffic };
   const batch = batchSymbols(emulator, sources, wants, options);
@@ -106,13 +124,16 @@ export async function streamThrough(
       inFlight.push(buffers);
       const symbols = await grid.read(buffers.tx);
       if (symbols === 0) return;
-      yield {
+      const item = {
         ...wants,
         tx: buffers.tx.subarray(0, symbols * txFloats),
         out: buffers.out,
         gains: await gains?.read(symbols, buffers.gains),
         gainSlopes: await gainSlopes?.read(symbols, buffers.slopes),
       };
+      if (!traffic || gains) levels.input.add(item.tx);
+      if (item.gains) levels.addGains(item.gains, taps);
+      yield item;
     }
   }
 

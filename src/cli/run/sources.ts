@@ -1,14 +1,23 @@
 import { InputError } from "../../checks/errors.js";
+import { PowerMeter } from "../../dsp/power-meter.js";
 import type { Input } from "../../io/input.js";
 import { layoutOf } from "../../model/layout.js";
 import type { Modem } from "../../ofdm/modem.js";
 import type { ResolvedScenario } from "../../scenario/resolve.js";
-import { type FileOptions, formatsOf, type Inputs } from "../inputs/files.js";
+import type { FileOptions, Inputs } from "../inputs/files.js";
 import { GainsInput } from "../inputs/gains.js";
-import { type GridSource, hasRows, openGrid } from "../inputs/grid.js";
+import { type GridSource, openGrid, orderOfGrid } from "../inputs/grid.js";
 import { packColumns } from "../inputs/packing.js";
 import { RandomTraffic } from "../inputs/random-traffic.js";
-import { chooseModem, demodulated, isVector, type WaveformOptions, waveformFloats } from "../inputs/waveform.js";
+import {
+  chooseModem,
+  demodulated,
+  isVector,
+  ROWS_ARE_IQ,
+  type WaveformOptions,
+  waveformFloats,
+} from "../inputs/waveform.js";
+import { rowsPerBatch } from "../memory.js";
 
 export const DEFAULT_SYMBOLS = 1400;
 export const DEFAULT_QAM = 16;
@@ -17,6 +26,8 @@ export interface SourceOptions extends FileOptions, WaveformOptions {
   gains?: string;
   gainSlopes?: string;
   qam?: number;
+  axes?: string[];
+  gainsAxes?: string[];
 }
 
 /** What `run` sends. */
@@ -47,16 +58,24 @@ function usersColumns(whole: GridSource, modem: Modem, resolved: ResolvedScenari
 
 async function fromInput(input: Input, resolved: ResolvedScenario, options: SourceOptions): Promise<Sources> {
   const { txAntennas: antennas, txColumns: columns, users } = layoutOf(resolved);
-  const { shape } = input.contents;
+  const { shape, complex } = input.contents;
   const isUplink = resolved.channel.direction === "uplink";
   // A MATLAB vector with a symbol's length is a grid of one symbol, the right way round or not.
-  const isOneSymbol = shape?.length === 2 && (hasRows(shape, [columns]) || shape[0] === columns);
-  if (shape && options.channels === undefined && (!isVector(input) || isOneSymbol)) {
+  const isOneSymbol =
+    shape && (orderOfGrid(input, [antennas, columns], options.axes) || (shape.length === 2 && shape[0] === columns));
+  if (
+    shape &&
+    (options.channels ?? options.channel) === undefined &&
+    (!isVector(input) || (isOneSymbol && shape.length > 1))
+  ) {
     if (options.offset) throw input.fault("it is a grid, and --offset is for waveforms. Leave --offset out.");
     const what = isUplink ? "all users' columns side by side" : "the carrier's subcarriers";
     const waveform = shape.length === 2 ? ` If it is a waveform, pass --channels ${shape[1]}.` : "";
-    const remedy = `The last axis is ${what}.${shape[1] === antennas * (isUplink ? users : 1) ? waveform : ""}`;
-    return { grid: openGrid(input, { antennas, columns, remedy }, options.symbols), workingFloats: 0 };
+    const hint = !complex && shape.length === 2 && shape[0] === 2 ? ` ${ROWS_ARE_IQ}` : "";
+    const remedy = `The last axis is ${what}.${shape[1] === antennas * (isUplink ? users : 1) ? waveform : hint}`;
+    const { carrier } = resolved.channel;
+    const wanted = { antennas, columns, remedy, carrier: columns === carrier.subcarriers ? carrier : undefined };
+    return { grid: await openGrid(input, wanted, options), workingFloats: 0 };
   }
   const modem = chooseModem(input, resolved, "transmitter", options);
   const grid = await demodulated(input, modem, options);
@@ -67,6 +86,22 @@ async function fromInput(input: Input, resolved: ResolvedScenario, options: Sour
   };
 }
 
+/** The power of the grid that an input gives, by a pass of its own. */
+export async function measureInput(
+  input: Input,
+  resolved: ResolvedScenario,
+  options: SourceOptions,
+): Promise<PowerMeter> {
+  const { grid, workingFloats } = await fromInput(input, resolved, options);
+  const { txFloats } = layoutOf(resolved);
+  const buffer = new Float32Array(rowsPerBatch(txFloats + workingFloats) * txFloats);
+  const meter = new PowerMeter();
+  for (let symbols = await grid.read(buffer); symbols > 0; symbols = await grid.read(buffer)) {
+    meter.add(buffer.subarray(0, symbols * txFloats));
+  }
+  return meter;
+}
+
 function checkFlags({ channel }: ResolvedScenario, options: SourceOptions): void {
   if (options.gainSlopes !== undefined && (options.gains === undefined || !channel.ici)) {
     const missing = channel.ici ? "--gains" : "accuracyDb or ici: true in the scenario";
@@ -75,8 +110,8 @@ function checkFlags({ channel }: ResolvedScenario, options: SourceOptions): void
   if (options.input !== undefined && options.qam !== undefined) {
     throw new InputError("--qam sets the random data, which an input replaces. Leave one of them out.");
   }
-  if (options.input === undefined && (options.offset ?? options.channels) !== undefined) {
-    throw new InputError("--offset and --channels describe an input. Name one with -i.");
+  if (options.input === undefined && (options.offset ?? options.channels ?? options.channel) !== undefined) {
+    throw new InputError("--offset, --channels and --channel describe an input. Name one with -i.");
   }
 }
 
@@ -88,7 +123,7 @@ export async function openSources(
   checkFlags(resolved, options);
   const layout = layoutOf(resolved);
   const openGains = async (name?: string): Promise<GainsInput | undefined> =>
-    name === undefined ? undefined : new GainsInput(await inputs.open(name), layout);
+    name === undefined ? undefined : GainsInput.open(await inputs.open(name), layout, options.gainsAxes);
   const gains = await openGains(options.gains);
   const gainSlopes = await openGains(options.gainSlopes);
 
@@ -98,7 +133,7 @@ export async function openSources(
     const traffic = new RandomTraffic(resolved, options.qam ?? DEFAULT_QAM, options.firstSymbol ?? 0, symbols);
     sources = { grid: traffic, traffic, workingFloats: 4 * layout.txAntennas * layout.packedColumns };
   } else {
-    sources = await fromInput(await inputs.open(options.input, formatsOf(options).input), resolved, options);
+    sources = await fromInput(await inputs.main(options), resolved, options);
   }
   for (const each of [gains, gainSlopes]) each?.checkSymbols(sources.grid.symbols, options.symbols !== undefined);
   return { ...sources, gains, gainSlopes };

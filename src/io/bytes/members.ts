@@ -35,3 +35,11 @@ export function checkMemberName(name: string): void {
     throw new InputError(`the name ${show(name)} reaches outside its folder, which is not allowed.`);
   }
 }
+
+/** The name of an array to write. MATLAB's rule serves NumPy too. */
+export function checkVariableName(name = "x"): string {
+  if (/^[a-z]\w{0,62}$/i.test(name)) return name;
+  throw new InputError(
+    `${show(name)} cannot name an array. Use a letter, then up to 62 letters, digits or underscores.`,
+  );
+}

@@ -3,6 +3,7 @@ import { accessSync, constants, fstatSync, readlinkSync, realpathSync, renameSyn
 import { type FileHandle, open } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError } from "../../checks/errors.js";
+import { Handles } from "./reader.js";
 import { codeOf, explain, explained } from "./system-errors.js";
 
 /** Somewhere to write bytes. Await each call before the next. */
@@ -103,6 +104,8 @@ interface OpenFile {
 
 /** The outputs of one command. Files are drafted beside their targets, and take their places together at the end. */
 export class Outputs {
+  /** Whatever a format opens on the way. */
+  readonly handles = new Handles();
   private readonly files: OpenFile[] = [];
   private readonly taken = new Set<string>();
 
@@ -146,6 +149,8 @@ export class Outputs {
       throw error;
     });
     this.files.push({ path, handle, move: { draft, target } });
+    // The umask has narrowed the mode. Some file systems have no modes to set.
+    if (earlier) await handle.chmod(earlier.mode & 0o777).catch(() => {});
     return handle;
   }
 
@@ -160,6 +165,7 @@ export class Outputs {
   }
 
   async discard(): Promise<void> {
+    this.handles.close();
     for (const { handle, move } of this.files) {
       await handle.close().catch(() => {});
       if (!move) continue;

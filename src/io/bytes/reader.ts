@@ -1,12 +1,10 @@
-import { randomBytes } from "node:crypto";
-import { closeSync, createReadStream, fstatSync, open, openSync, read, readSync, unlinkSync, writeSync } from "node:fs";
+import { closeSync, createReadStream, fstatSync, open, read, readSync } from "node:fs";
 import { Socket } from "node:net";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { pipeline, type Readable, type Transform } from "node:stream";
 import { promisify } from "node:util";
 import { InputError } from "../../checks/errors.js";
 import { explain, explained } from "./system-errors.js";
+import { TemporaryFile } from "./temporary-file.js";
 
 export const CHUNK_BYTES = 2 ** 20;
 /** Deflate cannot shrink anything by more, so a larger claim is false. */
@@ -71,12 +69,18 @@ export class ByteReader {
   }
 
   /** Up to `length` bytes, which the next read gives again. */
-  async peek(length: number): Promise<Buffer> {
-    const bytes = Buffer.alloc(length);
-    const head = bytes.subarray(0, await this.fill(bytes));
-    this.peeked = Buffer.concat([head, this.peeked]);
-    this.position -= head.length;
-    return head;
+  peek(length: number): Promise<Buffer> {
+    return this.peekSome(length, length);
+  }
+
+  /** As `peek`, but it waits only for `least` bytes. */
+  async peekSome(least: number, most: number): Promise<Buffer> {
+    const bytes = Buffer.alloc(most);
+    let done = 0;
+    for (let count = 1; count > 0 && done < least; done += count) count = await this.some(bytes.subarray(done));
+    this.peeked = Buffer.concat([bytes.subarray(0, done), this.peeked]);
+    this.position -= done;
+    return bytes.subarray(0, done);
   }
 
   /** Reads past up to `length` bytes, and shows them to `use`. */
@@ -170,18 +174,15 @@ export class Handles {
   async seekable(reader: ByteReader, maxLength: number): Promise<Region> {
     const { region, position } = reader;
     if (region) return subregion(region, position, Math.min(maxLength, region.length - position));
-    const path = join(tmpdir(), `latetap-${randomBytes(6).toString("hex")}.tmp`);
-    try {
-      const fd = openSync(path, "wx+", 0o600);
-      this.add(() => closeSync(fd));
-      unlinkSync(path);
-      const length = await reader.skip(maxLength, (bytes) => {
-        for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes, done);
-      });
-      return { fd, start: 0, length };
-    } catch (error) {
-      throw explain(error, "write", `a temporary copy in ${tmpdir()} (TMPDIR moves it)`);
-    }
+    const file = this.temporaryFile();
+    await reader.skip(maxLength, (bytes) => file.write(bytes));
+    return file.region;
+  }
+
+  temporaryFile(): TemporaryFile {
+    const file = new TemporaryFile();
+    this.add(() => file.close());
+    return file;
   }
 
   close(): void {

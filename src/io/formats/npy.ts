@@ -1,17 +1,18 @@
 import { InputError, show } from "../../checks/errors.js";
-import type { ByteReader, Handles } from "../bytes/reader.js";
+import { type ByteReader, bytesOf, type Handles } from "../bytes/reader.js";
 import { isSupported, type SampleType, sampleBytes } from "../samples/sample-type.js";
+import { fortranArray, movesValues } from "../samples/transpose.js";
 import {
   checkClaim,
   formatShape,
-  orderMatters,
   product,
+  type Storage,
   type StoredArray,
-  valuesFromFortranOrder,
   valuesInOrder,
   withCount,
 } from "../samples/values.js";
 import { type Sink, sinkInOrder } from "../samples/writer.js";
+import { fileShape, keepsOrder, sinkAtEnd } from "./axes.js";
 import type { Contents, FileToRead, FileToWrite } from "./types.js";
 
 const NPY_MAGIC = Buffer.from("\x93NUMPY", "latin1");
@@ -77,22 +78,26 @@ export async function readNpy(
   const samples = product(shape);
   const bytes = samples * sampleBytes(type);
   checkClaim(shape, bytes, reader.length === undefined ? undefined : reader.length - reader.position);
-  if (!fortranOrder || !orderMatters(shape)) {
-    return { shape, complex: type.complex, read: valuesInOrder(reader, type, { samples, atEnd: verify }) };
+  const storage = async (): Promise<Storage> => {
+    const region = await handles.seekable(reader, bytes);
+    checkClaim(shape, bytes, region.length);
+    await verify?.();
+    return { planes: [{ region, type }], fortranOrder };
+  };
+  if (fortranOrder && movesValues(shape, [...shape.keys()].reverse())) {
+    return fortranArray((await storage()).planes, shape, type.complex);
   }
-  const region = await handles.seekable(reader, bytes);
-  checkClaim(shape, bytes, region.length);
-  await verify?.();
-  return { shape, complex: type.complex, read: valuesFromFortranOrder([{ region, type }], shape) };
+  return { shape, complex: type.complex, read: valuesInOrder(reader, type, { samples, atEnd: verify }), storage };
 }
 
-/** A complex64 header. Its length does not depend on the number of rows, so it can be rewritten at the end. */
-export function npyHeader(rows: number, rowShape: readonly number[]): Uint8Array {
-  const dict = (count: number): string =>
-    `{'descr': '<c8', 'fortran_order': False, 'shape': ${formatShape([count, ...rowShape])}, }`;
+/** A complex64 header. Its length does not depend on the first axis, so it can be rewritten at the end. */
+export function npyHeader(shape: readonly number[]): Uint8Array {
+  const dict = (lengths: readonly number[]): string =>
+    `{'descr': '<c8', 'fortran_order': False, 'shape': ${formatShape(lengths)}, }`;
   const lead = NPY_MAGIC.length + 4;
-  const length = Math.ceil((lead + dict(Number.MAX_SAFE_INTEGER).length + 1) / ALIGNMENT) * ALIGNMENT - lead;
-  const text = `${dict(rows).padEnd(length - 1)}\n`;
+  const longest = dict([Number.MAX_SAFE_INTEGER, ...shape.slice(1)]);
+  const length = Math.ceil((lead + longest.length + 1) / ALIGNMENT) * ALIGNMENT - lead;
+  const text = `${dict(shape).padEnd(length - 1)}\n`;
   return Buffer.concat([NPY_MAGIC, Uint8Array.of(1, 0, length & 0xff, length >> 8), Buffer.from(text, "latin1")]);
 }
 
@@ -101,5 +106,11 @@ export async function read({ open, handles }: FileToRead): Promise<Contents> {
 }
 
 export async function write(file: FileToWrite): Promise<Sink> {
-  return sinkInOrder(await file.outputs.open(file.path), file, { header: (rows) => npyHeader(rows, file.rowShape) });
+  const output = await file.outputs.open(file.path);
+  const header = (rows: number): Uint8Array => npyHeader(fileShape(file, rows));
+  if (keepsOrder(file)) return sinkInOrder(output, file, { header });
+  return sinkAtEnd(file, {}, async (values) => {
+    await output.write(header(values.rows));
+    for (const piece of values.pieces()) await output.write(bytesOf(piece));
+  });
 }

@@ -1,11 +1,15 @@
+import { Readable } from "node:stream";
 import crc32 from "crc-32";
 import { type Entry, openPromise } from "yauzl";
+import { ZipFile } from "yazl";
 import { InputError, messageOf } from "../../checks/errors.js";
-import { checkMemberCount, pickMember } from "../bytes/members.js";
-import { type Handles, MAX_INFLATION, regionOf, streamReader } from "../bytes/reader.js";
+import { checkMemberCount, checkVariableName, pickMember } from "../bytes/members.js";
+import { bytesOf, type Handles, MAX_INFLATION, regionOf, streamReader } from "../bytes/reader.js";
 import { type StoredArray, withCount } from "../samples/values.js";
-import { readNpy } from "./npy.js";
-import type { Contents, FileToRead } from "./types.js";
+import type { Sink } from "../samples/writer.js";
+import { fileShape, sinkAtEnd } from "./axes.js";
+import { npyHeader, readNpy } from "./npy.js";
+import type { Contents, FileToRead, FileToWrite } from "./types.js";
 
 function damaged(error: unknown): InputError {
   if (error instanceof InputError) return error;
@@ -48,4 +52,23 @@ export async function read({ path, member, open, handles }: FileToRead): Promise
   // The zip reader opens the file again by name, which only a regular file allows.
   regionOf(await open(), "npz");
   return withCount(await readNpz(path, member, handles));
+}
+
+/** Stored, as `numpy.savez` does: noise does not compress. It has a fixed date, so that runs repeat. */
+export async function write(file: FileToWrite): Promise<Sink> {
+  const name = checkVariableName(file.variable);
+  const output = await file.outputs.open(file.path);
+  return sinkAtEnd(file, {}, async (values) => {
+    function* npy(): Generator<Uint8Array> {
+      yield npyHeader(fileShape(file, values.rows));
+      for (const piece of values.pieces()) yield bytesOf(piece.slice());
+    }
+    const zip = new ZipFile();
+    const [source, archive] = [Readable.from(npy(), { objectMode: false }), zip.outputStream as Readable];
+    source.on("error", (error) => archive.destroy(error));
+    const entry = { compress: false, mtime: new Date(1980, 0, 1), forceDosTimestamp: true, forceZip64Format: true };
+    zip.addReadStream(source, `${name}.npy`, entry);
+    zip.end();
+    for await (const bytes of archive) await output.write(bytes);
+  });
 }

@@ -1,6 +1,7 @@
 import { sampleBytes } from "../samples/sample-type.js";
 import { strayWarning, valuesInOrder } from "../samples/values.js";
 import { type Sink, sinkInOrder } from "../samples/writer.js";
+import { keepsOrder, sinkAtEnd } from "./axes.js";
 import type { Contents, FileToRead, FileToWrite } from "./types.js";
 
 /** Raw IQ: samples of the type that the user names, and nothing else. */
@@ -16,5 +17,10 @@ export async function read({ name, type, open, onWarning }: FileToRead): Promise
 }
 
 export async function write(file: FileToWrite): Promise<Sink> {
-  return sinkInOrder(await file.outputs.open(file.path), file);
+  const sink = await sinkInOrder(await file.outputs.open(file.path), file);
+  if (keepsOrder(file)) return sink;
+  return sinkAtEnd(file, {}, async (values) => {
+    for (const piece of values.pieces()) await sink.write(piece);
+    await sink.finish();
+  });
 }

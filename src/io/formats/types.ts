@@ -1,9 +1,10 @@
 import type { Outputs } from "../bytes/output.js";
 import type { ByteReader, Handles } from "../bytes/reader.js";
 import type { SampleType } from "../samples/sample-type.js";
-import type { ReadValues } from "../samples/values.js";
+import type { ReadValues, Storage } from "../samples/values.js";
 import type { Sink } from "../samples/writer.js";
-import type { Provenance, SigmfMeta } from "./sigmf/meta.js";
+import type { SigmfMeta } from "./sigmf/meta.js";
+import type { Provenance } from "./sigmf/provenance.js";
 
 /** What a format's `read` is given. */
 export interface FileToRead {
@@ -29,6 +30,11 @@ export interface Contents {
   /** Arrays have one; recordings do not. */
   readonly shape?: readonly number[];
   readonly complex: boolean;
+  /** For reading an array in another order of its axes. */
+  readonly storage?: () => Promise<Storage>;
+  /** Where a recording states them. */
+  readonly channels?: number;
+  readonly sampleRateHz?: number;
   /** MATLAB drops trailing axes of length 1, and gives a vector two axes. */
   readonly fromMatlab?: boolean;
   readonly sigmf?: SigmfMeta;
@@ -43,6 +49,13 @@ export interface WriteOptions {
   rowShape: readonly number[];
   /** Where they are known beforehand. A pipe needs them for a header. */
   rows: number | undefined;
+  /** The file's axes, as places in [row, ...rowShape]. Those left out have length 1. Default: all, in that order. */
+  axes?: readonly number[];
+  /** The array's name in a format that has names, unless the user gives one. */
+  variable?: string;
+  /** A vector is to be a row, in a format that has no one-dimensional arrays. */
+  isRowVector?: boolean;
+  noiseVariance?: number;
   provenance: Provenance;
   onWarning(message: string): void;
 }
@@ -56,14 +69,21 @@ export interface FileToWrite extends WriteOptions {
   readonly outputs: Outputs;
 }
 
+/** A kind of file that its first bytes give away. */
+export interface Header {
+  readonly name: string;
+  /** Matches them as Latin-1. */
+  readonly pattern: RegExp;
+}
+
 /** A line of the table of formats. A format's code, and any library behind it, loads only when it is needed. */
 export interface Container {
   /** In lower case. Each also serves as a name for `--format`. */
   readonly extensions: readonly string[];
   /** Left out of the names that messages and help suggest. */
   readonly unlisted?: boolean;
-  /** First bytes, as Latin-1, that mark a file as this format whatever its name. */
-  readonly magic?: readonly string[];
+  /** First bytes that mark a file as this format whatever its name. */
+  readonly header?: Header;
   /** `file:name` picks one of the arrays or recordings in it. */
   readonly hasMembers?: boolean;
   /** It is written in any sample type, which `--output-format` then names. */

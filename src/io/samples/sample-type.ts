@@ -35,7 +35,7 @@ export function sampleBytes(type: SampleType): number {
   return type.complex ? 2 * type.bytes : type.bytes;
 }
 
-/** The names that GNU Radio, UHD, SoapySDR and rtl_433 use. */
+/** The names that GNU Radio, UHD, SoapySDR, rtl_433 and URH use. URH counts the bits of a pair. */
 const USUAL_NAMES: Record<string, string> = {
   fc32: "cf32",
   cfile: "cf32",
@@ -46,6 +46,11 @@ const USUAL_NAMES: Record<string, string> = {
   sc16: "ci16",
   cs8: "ci8",
   sc8: "ci8",
+  complex: "cf32",
+  complex16s: "ci8",
+  complex16u: "cu8",
+  complex32s: "ci16",
+  complex32u: "cu16",
 };
 
 /** A SigMF datatype such as `ci16_le`, or a usual name for one. With no suffix it is little-endian. */
@@ -92,6 +97,16 @@ function viewOf(type: SampleType, bytes: Uint8Array): Float64Array {
   return isBig ? Float64Array.from(view as ArrayLike<bigint>, Number) : (view as Float64Array);
 }
 
+/** WAV's 24-bit integers, which have no typed array. */
+function unpack24({ bigEndian }: SampleType, bytes: Uint8Array): Int32Array {
+  const [low, high] = bigEndian ? [2, 0] : [0, 2];
+  const stored = new Int32Array(bytes.length / 3);
+  for (let i = 0, at = 0; i < stored.length; i++, at += 3) {
+    stored[i] = ((bytes[at + high] << 24) >> 8) | (bytes[at + 1] << 8) | bytes[at + low];
+  }
+  return stored;
+}
+
 /** value = (stored - zero) / scale. */
 function levels({ kind, bytes, fullScale }: SampleType): { zero: number; scale: number } {
   const scale = kind !== "f" && fullScale ? 2 ** (8 * bytes - 1) : 1;
@@ -103,8 +118,8 @@ function levels({ kind, bytes, fullScale }: SampleType): { zero: number; scale: 
  * The bytes must be aligned, and may be spoiled.
  */
 export function decode(type: SampleType, bytes: Uint8Array, into: Float32Array, at: number, stride: number): void {
-  swapOrder(type, bytes);
-  const stored = viewOf(type, bytes);
+  if (type.bytes !== 3) swapOrder(type, bytes);
+  const stored = type.bytes === 3 ? unpack24(type, bytes) : viewOf(type, bytes);
   const { zero, scale } = levels(type);
   const step = 1 / scale;
   if (!type.complex) {
@@ -117,21 +132,31 @@ export function decode(type: SampleType, bytes: Uint8Array, into: Float32Array, 
   }
 }
 
-/** Stores complex values, or only their real parts in a real type. Gives the number of components clipped. */
-export function encode(type: SampleType, values: Float32Array, into: Uint8Array): number {
+/** What integers have cost so far. Energies are in squared levels. */
+export interface Losses {
+  clipped: number;
+  signalEnergy: number;
+  roundingEnergy: number;
+}
+
+/** Stores complex values, or only their real parts in a real type. */
+export function encode(type: SampleType, values: Float32Array, into: Uint8Array, losses: Losses): void {
   const stored = viewOf(type, into);
   const stride = type.complex ? 1 : 2;
   const { zero, scale } = levels(type);
-  let clipped = 0;
+  let { clipped, signalEnergy, roundingEnergy } = losses;
   if (type.kind === "f") for (let i = 0; i < stored.length; i++) stored[i] = values[i * stride];
   else {
     for (let i = 0; i < stored.length; i++) {
-      const level = Math.round(values[i * stride] * scale);
+      const exact = values[i * stride] * scale;
+      const level = Math.round(exact);
       const kept = Math.max(-scale, Math.min(scale - 1, level));
       if (kept !== level) clipped++;
+      signalEnergy += exact * exact;
+      roundingEnergy += (exact - level) ** 2;
       stored[i] = kept + zero;
     }
   }
   swapOrder(type, into);
-  return clipped;
+  Object.assign(losses, { clipped, signalEnergy, roundingEnergy });
 }

@@ -1,15 +1,30 @@
 import { InputError } from "../../checks/errors.js";
-import { type ByteReader, bytesOf, CHUNK_BYTES, cutShort, type Region, readAt } from "../bytes/reader.js";
+import { type ByteReader, bytesOf, CHUNK_BYTES, cutShort, type Region } from "../bytes/reader.js";
 import { datatypeName, decode, isNative, type SampleType, sampleBytes } from "./sample-type.js";
 
 /** Complex float32 values in C order. Gives the floats written: some as soon as there are any, and 0 at the end. */
 export type ReadValues = (into: Float32Array) => Promise<number>;
+
+/** Stored samples. MATLAB keeps the real parts in one plane and the imaginary parts in a second. */
+export interface Plane {
+  readonly region: Region;
+  readonly type: SampleType;
+}
+
+/** An array's values where they can be read in any order. */
+export interface Storage {
+  readonly planes: readonly Plane[];
+  /** The first index varies fastest. */
+  readonly fortranOrder: boolean;
+}
 
 /** An array whose header has been read. */
 export interface StoredArray {
   readonly shape: readonly number[];
   readonly complex: boolean;
   readonly read: ReadValues;
+  /** In place of `read`. */
+  storage(): Promise<Storage>;
 }
 
 export const product = (shape: readonly number[]): number => shape.reduce((all, length) => all * length, 1);
@@ -53,7 +68,7 @@ export function valuesInOrder(reader: ByteReader, type: SampleType, { samples, a
   return async (into) => {
     if (left === 0) return 0;
     const room = scratch ?? bytesOf(into);
-    const wanted = Math.min(into.length / 2, left, room.length / size) * size;
+    const wanted = Math.min(into.length / 2, left, Math.floor(room.length / size)) * size;
     let length = await reader.some(room.subarray(0, wanted));
     length += await reader.fill(room.subarray(length, Math.ceil(length / size) * size));
     const count = Math.floor(length / size);
@@ -67,63 +82,21 @@ export function valuesInOrder(reader: ByteReader, type: SampleType, { samples, a
   };
 }
 
-/** Stored samples. MATLAB keeps the real parts in one plane and the imaginary parts in a second. */
-export interface Plane {
-  readonly region: Region;
-  readonly type: SampleType;
-}
-
-const WINDOW_VALUES = 2 ** 21;
-
-/** For each column in Fortran order, its place in a row in C order. */
-function columnPlaces(axes: readonly number[]): Uint32Array {
-  const places = new Uint32Array(product(axes));
-  let filled = 1;
-  let stride = places.length;
-  for (const length of axes) {
-    stride /= length;
-    for (let i = filled; i < filled * length; i++) places[i] = places[i - filled] + stride;
-    filled *= length;
-  }
-  return places;
-}
-
-/** Whether the two orders differ. */
-export const orderMatters = (shape: readonly number[]): boolean => shape.filter((length) => length > 1).length > 1;
-
-/** An array whose first index varies fastest. A window of rows is gathered at a time, so memory stays flat. */
-export function valuesFromFortranOrder(planes: readonly Plane[], shape: readonly number[]): ReadValues {
-  const [rows = 1, ...axes] = shape.filter((length) => length !== 1);
-  const columns = product(axes);
-  const windowRows = Math.min(rows, Math.max(1, Math.min(WINDOW_VALUES / 8, Math.floor(WINDOW_VALUES / columns))));
-  let tables: { window: Float32Array; places: Uint32Array; scratch: Uint8Array } | undefined;
-  let nextRow = 0;
-  let ready: Float32Array = new Float32Array(0);
-
-  const gather = (count: number): Float32Array => {
-    // Allocated at the first read, by when the shape has been checked against the scenario.
-    tables ??= {
-      window: new Float32Array(2 * windowRows * columns),
-      places: columnPlaces(axes),
-      scratch: new Uint8Array(16 * windowRows),
-    };
-    for (const [part, { region, type }] of planes.entries()) {
-      const size = sampleBytes(type);
-      const bytes = tables.scratch.subarray(0, count * size);
-      for (let column = 0; column < columns; column++) {
-        readAt(region, (column * rows + nextRow) * size, bytes, "its data");
-        decode(type, bytes, tables.window, 2 * tables.places[column] + part, 2 * columns);
-      }
-    }
-    nextRow += count;
-    return tables.window.subarray(0, 2 * count * columns);
-  };
-
+/** One of some interleaved channels. */
+export function oneChannel(read: ReadValues, channel: number, channels: number): ReadValues {
+  const all = new Float32Array(CHUNK_BYTES / 4);
+  /** Values to pass over before the next one of this channel. */
+  let ahead = channel;
   return async (into) => {
-    if (ready.length === 0 && nextRow < rows && columns > 0) ready = gather(Math.min(windowRows, rows - nextRow));
-    const floats = Math.min(into.length, ready.length);
-    into.set(ready.subarray(0, floats));
-    ready = ready.subarray(floats);
-    return floats;
+    for (let floats = 0; ; ) {
+      const end = await read(all.subarray(0, Math.min(all.length, 2 * ahead + (into.length - 2) * channels + 2)));
+      let at = 2 * ahead;
+      for (; at < end; at += 2 * channels) {
+        into[floats++] = all[at];
+        into[floats++] = all[at + 1];
+      }
+      ahead = (at - end) / 2;
+      if (floats > 0 || end === 0) return floats;
+    }
   };
 }

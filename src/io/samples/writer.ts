@@ -1,7 +1,7 @@
 import { InputError } from "../../checks/errors.js";
 import type { Output } from "../bytes/output.js";
 import { bytesOf, CHUNK_BYTES } from "../bytes/reader.js";
-import { datatypeName, encode, isNative, type SampleType, sampleBytes } from "./sample-type.js";
+import { datatypeName, encode, isNative, type Losses, type SampleType, sampleBytes } from "./sample-type.js";
 import { product } from "./values.js";
 
 /** Takes whole rows of complex float32 values. Await each call before the next. */
@@ -14,6 +14,8 @@ export interface RowsToWrite {
   readonly type: SampleType;
   readonly rowShape: readonly number[];
   readonly rows: number | undefined;
+  /** The noise that the values hold, for each complex value. Rounding should stay below it. */
+  readonly noiseVariance?: number;
   onWarning(message: string): void;
 }
 
@@ -23,6 +25,28 @@ export interface Framing {
   header?: (rows: number) => Uint8Array;
   onData?: (bytes: Uint8Array) => void;
   trailer?: (rows: number) => Promise<void>;
+}
+
+/** With less, rounding matters even where there is no noise to compare it with. */
+const LEAST_ROUNDING_DB = 20;
+
+function lossWarnings(path: string, { type, noiseVariance }: RowsToWrite, losses: Losses, values: number): string[] {
+  const { clipped, signalEnergy, roundingEnergy } = losses;
+  const name = datatypeName(type);
+  const warnings = type.complex ? [] : [`${path} is ${name}, so it keeps only the real parts.`];
+  if (clipped > 0) {
+    warnings.push(
+      `${clipped} components were clipped in ${path}, as ${name} holds -1 to 1. Lower gainDb, or write cf32.`,
+    );
+  }
+  const belowDb = 10 * Math.log10(signalEnergy / roundingEnergy);
+  const isAboveNoise = roundingEnergy / values / 4 ** (8 * type.bytes - 1) > (noiseVariance || Infinity);
+  if (belowDb < LEAST_ROUNDING_DB || isAboveNoise) {
+    warnings.push(
+      `rounding to ${name} leaves an error only ${belowDb.toFixed(1)} dB below the signal in ${path}${isAboveNoise ? ", and above the noise" : ""}. Scale the signal up, or write cf32.`,
+    );
+  }
+  return warnings;
 }
 
 /** Writes samples one after another in C order, inside a format's framing. */
@@ -36,15 +60,15 @@ export async function sinkInOrder(output: Output, options: RowsToWrite, framing:
   }
   if (header) await output.write(header(options.rows ?? 0));
   const scratch = isNative(type) ? undefined : new Uint8Array(CHUNK_BYTES);
-  const chunkFloats = scratch ? (2 * scratch.length) / sampleBytes(type) : 2 ** 26;
+  const chunkFloats = scratch ? 2 * Math.floor(scratch.length / sampleBytes(type)) : 2 ** 26;
   let floats = 0;
-  let clipped = 0;
+  const losses: Losses = { clipped: 0, signalEnergy: 0, roundingEnergy: 0 };
   return {
     async write(values) {
       for (let at = 0; at < values.length; at += chunkFloats) {
         const part = values.subarray(at, at + chunkFloats);
         const bytes = scratch?.subarray(0, (part.length / 2) * sampleBytes(type)) ?? bytesOf(part);
-        if (scratch) clipped += encode(type, part, bytes);
+        if (scratch) encode(type, part, bytes, losses);
         onData?.(bytes);
         await output.write(bytes);
       }
@@ -57,12 +81,7 @@ export async function sinkInOrder(output: Output, options: RowsToWrite, framing:
         await output.write(header(rows), 0);
       }
       await trailer?.(rows);
-      const name = datatypeName(type);
-      if (!type.complex) options.onWarning(`${output.name} is ${name}, so it keeps only the real parts.`);
-      if (clipped === 0) return;
-      options.onWarning(
-        `${clipped} components were clipped in ${output.name}, as ${name} holds -1 to 1. Lower gainDb, or write cf32.`,
-      );
+      for (const warning of lossWarnings(output.name, options, losses, floats / 2)) options.onWarning(warning);
     },
   };
 }

@@ -136,6 +136,23 @@ function powersInDb(values: number[], header: Row, column: number, rows: Row[]):
   throw new InputError(`line ${rows[bad].line}: ${values[bad]} is not above 0. Remove the tap, or name the unit dB.`);
 }
 
+/** A number beside a unit or an operator, as in `x10 ns`, `1e-9 s`, `0.1 dB` or `/100`. A column's own number is none. */
+const FACTOR =
+  /(?:(?<![a-z])x|[×*/^])\s*\d[\d.]*(?:e-?\d+)?|\d[\d.]*(?:e-?\d+|\s*[×*^]|[\s_]*(?=[pnuµμm]?s(?:ec\w*)?\b|samples?\b|db))/i;
+
+function checkOneUnit({ line, cells }: Row, column: number, units: readonly RegExp[], names: string): void {
+  const heading = cells[column];
+  // A sample rate would otherwise be named as two units of time.
+  const [rate = ""] = /[kMG]?Sa?\/s/.exec(heading) ?? [];
+  const found = [...units.map((unit) => unit.exec(words(heading.replace(rate, "")))?.[0]), rate].filter(Boolean);
+  const factor = FACTOR.exec(heading.replace(/[12]0\W*log(10)?/i, ""))?.[0].trim();
+  if (found.length < 2 && !factor) return;
+  const fault = found.length > 1 ? `two units, ${found[0]} and ${found[1]}` : `the factor ${show(factor)}`;
+  throw new InputError(
+    `line ${line}: ${show(heading)} has ${fault}, so it is ambiguous. Convert the column, and name it ${names}.`,
+  );
+}
+
 const namesDelay = ({ cells }: Row): boolean => cells.some((cell) => DELAY_NAME.test(words(cell)));
 
 /** The header is the last row of words before the numbers. A row of units below it joins it. */
@@ -171,6 +188,13 @@ export function parseDelayProfile(input: string | Uint8Array): CustomProfile {
 
   const delayColumn = findColumn(header, "delay", [DELAY_NAME, /\b(time|ns|us|samples)\b/]);
   const powerColumn = findColumn(header, "power", [POWER_NAME, /\bdbm?\b/]);
+  checkOneUnit(
+    header,
+    delayColumn,
+    [...DELAY_UNITS.map(([pattern]) => pattern), /\b([kmg]?hz|[kmg]?sps)\b/],
+    "delay_ns, delay_us, delay_s or delay_samples",
+  );
+  checkOneUnit(header, powerColumn, [/\bdb[mw]?\b/, /\blin(ear)?\b/], "power_db, power_linear or amplitude");
   const unit = DELAY_UNITS.find(([pattern]) => pattern.test(words(header.cells[delayColumn])))?.[1];
   if (unit === undefined) {
     throw new InputError(

@@ -1,6 +1,8 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { InputError } from "../../checks/errors.js";
+import { foldName } from "../../checks/names.js";
 import { isRecord } from "../../checks/values.js";
+import { type Override, overridden } from "../../scenario/override.js";
 import { withProperKeys } from "../../scenario/parse-names.js";
 import { MAX_SCENARIO_BYTES, parseSource, type ScenarioSource } from "../../scenario/parse-source.js";
 import { resolveScenario } from "../../scenario/resolve.js";
@@ -36,19 +38,31 @@ async function inlineProfiles(scenario: unknown, folder: string): Promise<string
   return [...profiles.keys()];
 }
 
-/** `seed` replaces the file's own. `-` is stdin. */
-export async function readScenarioFile(path: string, { seed }: { seed?: number } = {}): Promise<ScenarioFile> {
-  if (formatOfPath(path)) {
-    throw new InputError(`${path} holds samples, but a scenario goes here. Name a YAML or JSON file, then -i ${path}.`);
-  }
-  const bytes = await readSmallFile(path, MAX_SCENARIO_BYTES, "a scenario");
-  let source: ScenarioSource | undefined;
-  const located = (error: unknown): unknown => placed(source ? source.locate(error) : error, path);
+/** What the command line puts in place of the file's own values. */
+export interface Overrides {
+  readonly seed?: number;
+  readonly set?: readonly Override[];
+}
+
+function applied(written: unknown, { seed, set = [] }: Overrides): Scenario {
+  const scenario = withProperKeys(set.reduce((before, override) => overridden(before, override), written));
+  return (seed !== undefined && isRecord(scenario) ? { ...scenario, seed } : scenario) as Scenario;
+}
+
+/** Gives the error as the fault of `--set`, if it is about a key that was set. */
+function asOverridden(error: unknown, { set = [] }: Overrides): unknown {
+  const path = (error instanceof InputError && error.path) || [];
+  const culprit = set.find(({ keys }) => keys.every((key, i) => foldName(key) === foldName(String(path[i]))));
+  return culprit && placed(error, `--set ${culprit.keys.join(".")}`);
+}
+
+/** `path` is the file that it was read from, if any. */
+export async function scenarioFrom(source: ScenarioSource, overrides: Overrides, path?: string): Promise<ScenarioFile> {
+  const located = (error: unknown): unknown =>
+    asOverridden(error, overrides) ?? (path === undefined ? error : placed(source.locate(error), path));
   try {
-    source = parseSource(bytes);
-    const scenario = withProperKeys(source.value) as Scenario;
-    if (seed !== undefined && isRecord(scenario)) scenario.seed = seed;
-    const paths = [path, ...(await inlineProfiles(scenario, dirname(path)))];
+    const scenario = applied(source.value, overrides);
+    const profiles = await inlineProfiles(scenario, dirname(path ?? "."));
     const check = <T>(checker: (scenario: Scenario) => T): T => {
       try {
         return checker(scenario);
@@ -56,14 +70,29 @@ export async function readScenarioFile(path: string, { seed }: { seed?: number }
         throw located(error);
       }
     };
-    return { scenario, paths, check };
+    return { scenario, paths: path === undefined ? profiles : [path, ...profiles], check };
   } catch (error) {
     throw located(error);
   }
 }
 
+/** `-` is stdin. */
+export async function readScenarioFile(path: string, overrides: Overrides = {}): Promise<ScenarioFile> {
+  if (formatOfPath(path)) {
+    throw new InputError(`${path} holds samples, but a scenario goes here. Name a YAML or JSON file, then -i ${path}.`);
+  }
+  const bytes = await readSmallFile(path, MAX_SCENARIO_BYTES, "a scenario");
+  let source: ScenarioSource;
+  try {
+    source = parseSource(bytes);
+  } catch (error) {
+    throw placed(error, path);
+  }
+  return scenarioFrom(source, overrides, path);
+}
+
 /** Reads a scenario for the grid and checks it. Errors give the file and line. */
-export async function loadScenario(path: string, overrides: { seed?: number } = {}): Promise<Scenario> {
+export async function loadScenario(path: string, overrides: Overrides = {}): Promise<Scenario> {
   const file = await readScenarioFile(path, overrides);
   file.check(resolveScenario);
   return file.scenario;

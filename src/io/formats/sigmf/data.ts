@@ -5,8 +5,10 @@ import { checkMemberName } from "../../bytes/members.js";
 import { ByteReader, type Region, regionReader } from "../../bytes/reader.js";
 import { sampleBytes } from "../../samples/sample-type.js";
 import { product, strayWarning, valuesInOrder } from "../../samples/values.js";
+import { refuseOtherOrder } from "../axes.js";
 import type { Contents, FileToRead, FileToWrite } from "../types.js";
-import { formatSigmfMeta, type SigmfMeta, textField, wholeField } from "./meta.js";
+import { type SigmfMeta, textField, wholeField } from "./meta.js";
+import { formatSigmfMeta } from "./provenance.js";
 
 /** Bytes to skip, then bytes of samples. */
 type ByteSpan = [skip: number, samples: number];
@@ -19,7 +21,7 @@ function byteSpansOf(meta: SigmfMeta, fileBytes: number): ByteSpan[] {
   for (const capture of meta.captures) {
     const skip = wholeField(capture, "core:header_bytes");
     if (skip === 0) continue;
-    const start = capture["core:sample_start"] - meta.firstSample;
+    const start = capture["core:sample_start"];
     spans[spans.length - 1][1] = (start - sample) * frameBytes;
     spans.push([skip, 0]);
     used += (start - sample) * frameBytes + skip;
@@ -72,7 +74,8 @@ export function readData({ name, onWarning }: FileToRead, meta: SigmfMeta, data:
   const rows = meta.rowShape && values / product(meta.rowShape);
   if (rows !== undefined && !Number.isInteger(rows)) throw new InputError("its grid ends in the middle of a symbol.");
   const shape = meta.rowShape && [rows as number, ...meta.rowShape];
-  return { read, values, shape, complex: meta.type.complex, sigmf: meta, paths };
+  const { channels, sampleRateHz } = meta;
+  return { read, values, shape, complex: meta.type.complex, channels, sampleRateHz, sigmf: meta, paths };
 }
 
 /** The data's own name, if it is in a foreign file. */
@@ -90,10 +93,12 @@ export function dataMissing(name: string, meta: SigmfMeta): InputError {
 }
 
 /** Hears the data as it is written, for its checksum, and then gives the metadata. */
-export function metaWriter({ type, provenance, isWaveform, rowShape }: FileToWrite): {
+export function metaWriter(file: FileToWrite): {
   onData(bytes: Uint8Array): void;
   meta(rows: number): Uint8Array;
 } {
+  refuseOtherOrder(file, "SigMF");
+  const { type, provenance, isWaveform, rowShape } = file;
   const hash = createHash("sha512");
   const rowValues = product(rowShape);
   return {

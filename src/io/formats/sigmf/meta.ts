@@ -1,17 +1,15 @@
-import { InputError, messageOf, show } from "../../../checks/errors.js";
+import { InputError, show } from "../../../checks/errors.js";
 import { isRecord, isWhole } from "../../../checks/values.js";
-import { VERSION } from "../../../generated/version.js";
-import { decodeText, isLegacyText, lineAt } from "../../../scenario/text.js";
-import { datatypeName, parseDatatype, type SampleType } from "../../samples/sample-type.js";
+import { isLegacyText } from "../../../scenario/text.js";
+import { parseDatatype, type SampleType } from "../../samples/sample-type.js";
+import { parseJson } from "./json.js";
 
 export const MAX_META_BYTES = 64 * 2 ** 20;
-const SIGMF_VERSION = "1.2.5";
 const MAX_CHANNELS = 2 ** 25;
-const START = "core:sample_start";
-const COUNT = "core:sample_count";
+export const START = "core:sample_start";
 
-type Fields = Record<string, unknown>;
-/** A capture or an annotation. */
+export type Fields = Record<string, unknown>;
+/** A capture or an annotation. Its start counts from the file's first sample. */
 export type Segment = Fields & { [START]: number };
 
 /** Checked metadata. Fields that mean nothing to us are kept, to be written out again. */
@@ -23,8 +21,8 @@ export interface SigmfMeta {
   readonly channels: number;
   readonly sampleRateHz: number | undefined;
   readonly frequencyHz: number | undefined;
-  /** The number that segments give to the file's first sample. */
-  readonly firstSample: number;
+  /** The index of the file's first sample. */
+  readonly offset: bigint;
   /** One row's shape, if this is a grid that we wrote. */
   readonly rowShape: readonly number[] | undefined;
   /** Its labels were in some code page, against the specification, and may be misread. */
@@ -45,25 +43,43 @@ export function textField(fields: Fields, key: string): string | undefined {
   return value === undefined || typeof value === "string" ? value : refuse(key, value, "text");
 }
 
-function segments(document: Fields, key: string): Segment[] {
-  const list = document[key] ?? [];
-  if (!Array.isArray(list) || !list.every(isRecord)) refuse(key, list, "a list of objects");
-  return list.map((fields) => ({ ...fields, [START]: wholeField(fields, START) })).sort((a, b) => a[START] - b[START]);
+/** A sample's index, which goes to 2^63 - 1. */
+function indexField(fields: Fields, key: string): bigint | undefined {
+  const value = fields[key] ?? undefined;
+  if (value === undefined) return undefined;
+  const index = typeof value === "bigint" || Number.isInteger(value) ? BigInt(value as number) : -1n;
+  return index >= 0n && index < 2n ** 63n ? index : refuse(key, value, "a whole number from 0 to 2^63 - 1");
 }
 
 const isPositive = (value: unknown): value is number => Number.isFinite(value) && (value as number) > 0;
 
-function parseJson(bytes: Uint8Array): unknown {
-  const text = decodeText(bytes);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const cause = messageOf(error)
-      .replace(/\s+/g, " ")
-      .replace(/ in JSON at position (\d+).*/, (_, offset) => ` on line ${lineAt(text, Number(offset))}`);
-    const remedy = isLegacyText(bytes) ? " Save it as UTF-8." : "";
-    throw new InputError(`the metadata is not valid JSON: ${cause}.${remedy}`);
+/** A reader must refuse a recording that needs an extension which it does not know. */
+function checkExtensions(declared: unknown): void {
+  for (const extension of Array.isArray(declared) ? declared : []) {
+    if (extension?.optional !== false || extension.name === "latetap") continue;
+    throw new InputError(
+      `core:extensions says that it cannot be read without the extension ${show(extension.name)}, which is not known. If the samples do not depend on it, set its "optional" to true.`,
+    );
   }
+}
+
+/** Both lists, counted from the file's first sample. */
+function fromFirstSample(document: Fields, global: Fields): Pick<SigmfMeta, "captures" | "annotations" | "offset"> {
+  const offset = indexField(global, "core:offset") ?? 0n;
+  const [captures, annotations] = ["captures", "annotations"].map((key) => {
+    const list = document[key] ?? [];
+    if (!Array.isArray(list) || !list.every(isRecord)) refuse(key, list, "a list of objects");
+    return list.map((fields) => ({ fields, start: indexField(fields, START) }));
+  });
+  const reach = (list: typeof captures): boolean => list.every(({ start = offset }) => start >= offset);
+  const segments = (list: typeof captures, first: bigint): Segment[] =>
+    list
+      .map(({ fields, start = first }) => ({ ...fields, [START]: Number(start - first) }))
+      .sort((a, b) => a[START] - b[START]);
+  // Some writers set core:offset and still count from 0. Release 0.1.0 did so for a capture of its own alone.
+  const first = reach(captures) ? offset : 0n;
+  const isOurs = "latetap:version" in global && captures.length === 1 && reach(annotations);
+  return { offset, captures: segments(captures, first), annotations: segments(annotations, isOurs ? offset : first) };
 }
 
 export function parseSigmfMeta(bytes: Uint8Array): SigmfMeta {
@@ -80,87 +96,17 @@ export function parseSigmfMeta(bytes: Uint8Array): SigmfMeta {
   if (rowShape !== undefined && !(Array.isArray(rowShape) && rowShape.every((n) => isWhole(n, 1, 2 ** 31)))) {
     refuse("latetap:row_shape", rowShape, "a list of lengths");
   }
-  const captures = segments(document, "captures");
-  const frequencyHz = captures[0]?.["core:frequency"];
-  const offset = wholeField(global, "core:offset");
+  checkExtensions(global["core:extensions"]);
+  const segments = fromFirstSample(document, global);
+  const frequencyHz = segments.captures.map((capture) => capture["core:frequency"]).find(isPositive);
   return {
     global,
-    captures,
-    annotations: segments(document, "annotations"),
+    ...segments,
     type,
     channels: wholeField(global, "core:num_channels", 1, MAX_CHANNELS),
     sampleRateHz,
-    frequencyHz: isPositive(frequencyHz) ? frequencyHz : undefined,
-    // Some writers set core:offset and still count from 0.
-    firstSample: (captures[0]?.[START] ?? offset) >= offset ? offset : 0,
+    frequencyHz,
     rowShape,
     isLegacyText: isLegacyText(bytes),
   };
-}
-
-/** What a SigMF output records of its making. */
-export interface Provenance {
-  /** Written with the prefix `latetap:`. */
-  readonly fields: Fields;
-  readonly sampleRateHz?: number;
-  readonly frequencyHz?: number;
-  /** The input's metadata, whose annotations carry over. */
-  readonly source?: SigmfMeta;
-  /** The output row that holds an input sample, where rows are not samples. */
-  readonly rowOf?: (sample: number) => number;
-}
-
-export interface WrittenData {
-  type: SampleType;
-  isWaveform: boolean;
-  rowShape: readonly number[];
-  rowValues: number;
-  rows: number;
-  sha512: string;
-}
-
-const without = (fields: Fields, dropped: RegExp): Fields =>
-  Object.fromEntries(Object.entries(fields).filter(([key]) => !dropped.test(key)));
-
-/** In a grid, a segment covers the elements of the symbols that its samples fell in. */
-function carried(list: readonly Segment[], { source, rowOf }: Provenance, data: WrittenData): Fields[] {
-  const kept = list.map((segment) => without(segment, /^core:header_bytes$/) as Segment);
-  if (!rowOf || !source) return kept;
-  const row = (sample: number): number => Math.min(data.rows, rowOf(sample - source.firstSample));
-  return kept.map((segment) => {
-    const first = row(segment[START]);
-    const count = segment[COUNT];
-    const moved = { ...segment, [START]: first * data.rowValues };
-    if (!isPositive(count)) return moved;
-    return { ...moved, [COUNT]: (Math.min(data.rows, row(segment[START] + count - 1) + 1) - first) * data.rowValues };
-  });
-}
-
-/** Fields about the input's bytes, which are false of the output. */
-const OF_THE_INPUT =
-  /^(latetap:|core:(dataset|trailing_bytes|metadata_only|sample_rate|collection|data_doi|meta_doi|extensions)$)/;
-
-export function formatSigmfMeta(provenance: Provenance, data: WrittenData): string {
-  const { source, frequencyHz } = provenance;
-  const declared = source?.global["core:extensions"];
-  const extensions = Array.isArray(declared) ? declared.filter((extension) => extension?.name !== "latetap") : [];
-  const ours = { version: VERSION, ...provenance.fields, row_shape: data.isWaveform ? undefined : data.rowShape };
-  const captures = carried(source?.captures ?? [], provenance, data);
-  const document = {
-    global: {
-      ...without(source?.global ?? {}, OF_THE_INPUT),
-      ...(provenance.rowOf && { "core:offset": undefined }),
-      "core:datatype": datatypeName(data.type),
-      "core:version": SIGMF_VERSION,
-      "core:sample_rate": data.isWaveform ? provenance.sampleRateHz : undefined,
-      "core:num_channels": data.isWaveform ? data.rowValues : 1,
-      "core:sha512": data.sha512,
-      "core:recorder": `latetap ${VERSION}`,
-      "core:extensions": [...extensions, { name: "latetap", version: "1.0.0", optional: true }],
-      ...Object.fromEntries(Object.entries(ours).map(([key, value]) => [`latetap:${key}`, value])),
-    },
-    captures: captures.length > 0 ? captures : [{ [START]: 0, "core:frequency": frequencyHz }],
-    annotations: carried(source?.annotations ?? [], provenance, data),
-  };
-  return `${JSON.stringify(document, null, 2)}\n`;
 }

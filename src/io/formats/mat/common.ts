@@ -1,0 +1,47 @@
+import { InputError, show } from "../../../checks/errors.js";
+import { pickMember } from "../../bytes/members.js";
+
+// The names and numbers are those of MathWorks' "MAT-File Format", level 5, which versions 5 to 7 share.
+export const HEADER_BYTES = 128;
+export const MI = { int8: 1, int32: 5, uint32: 6, single: 7, matrix: 14, compressed: 15 } as const;
+export const COMPLEX_FLAG = 0x800;
+export const RESAVE = "Save it again with save('name.mat', 'x', '-v7').";
+
+export const NUMERIC = "a numeric array";
+export const STRUCT = "a struct";
+
+export const damaged = (why: string): InputError => new InputError(`it is damaged: ${why}. ${RESAVE}`);
+
+/** The variable that a name starts with, and the fields that follow it, as in `w.waveform`. */
+export function pickVariable<Variable extends { kind: string }>(
+  variables: ReadonlyMap<string, Variable>,
+  member: string | undefined,
+  path: string,
+): { variable: Variable; names: string[] } {
+  const numeric = [...variables].filter(([, { kind }]) => kind === NUMERIC);
+  const choices = member === undefined && numeric.length > 0 ? numeric : [...variables];
+  const [wanted, ...fields] = member?.split(".") ?? [];
+  const [name, variable] = pickMember(new Map(choices.map((entry) => [entry[0], entry])), wanted, "variable", path);
+  return { variable, names: [name, ...fields] };
+}
+
+/** The place of `names[depth]` among the fields of the struct before it. Without that name, it says what to name. */
+export function pickField(fields: readonly string[], names: readonly string[], depth: number, path: string): number {
+  const place = fields.indexOf(names[depth]);
+  if (place >= 0) return place;
+  const struct = names.slice(0, depth).join(".");
+  const lacking = depth < names.length ? ` and no ${show(names[depth])}` : "";
+  const listed = fields.slice(0, 20).map(show).join(", ") || "none";
+  throw new InputError(
+    `${show(struct)} is a struct with the fields ${listed}${lacking}. Name one, as in ${path}:${struct}.${fields[0] ?? "field"}.`,
+  );
+}
+
+/** Refuses what the first `depth` names have reached, unless it is a numeric array and the names end there. */
+export function checkNumeric(kind: string, names: readonly string[], depth: number): void {
+  const reached = show(names.slice(0, depth).join("."));
+  if (kind !== NUMERIC)
+    throw new InputError(`${reached} is ${kind}. Save a full numeric array as a variable of its own.`);
+  if (depth < names.length)
+    throw new InputError(`${reached} is ${kind}, with no field ${show(names[depth])}. Leave that out.`);
+}
