@@ -9,7 +9,7 @@ import { formatCount, formatTable } from "../dist/plot/text.js";
 const SYMBOLS = 14;
 /** The real multiplications in each function of shaders/common.wgsl that does complex arithmetic. */
 const MULTIPLICATIONS = { product: 4, times: 16, scaled: 16, phasor: 13 };
-/** The counter takes the binding of the residual's trees, which `cell` does not use. */
+/** The counter takes the binding of the trees and the kept polynomials, which one batch of `cell` does not read. */
 const TREES = "var<storage, read_write> trees: array<f32>;";
 const COUNTER = `var<storage, read_write> counter: atomic<u32>;
 var<private> trees: array<f32, 4>;
@@ -33,9 +33,16 @@ const submissions = [];
 const { run } = Queue.prototype;
 Queue.prototype.run = function (submission) {
   const counter = { buffer: "trees", atBytes: 0, values: new Float32Array(1) };
-  submissions.push({ ...submission, count: new Uint32Array(counter.values.buffer) });
+  const count = new Uint32Array(1);
+  const read = {
+    buffer: "trees",
+    atBytes: 0,
+    floats: 1,
+    take: (values) => count.set(new Uint32Array(values.slice().buffer)),
+  };
+  submissions.push({ ...submission, count });
   const { uploads, downloads } = submission;
-  return run.call(this, { ...submission, uploads: [...uploads, counter], downloads: [...downloads, counter] });
+  return run.call(this, { ...submission, uploads: [...uploads, counter], downloads: [...downloads, read] });
 };
 
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
@@ -48,13 +55,17 @@ async function countsOf(method, scenario, ownKernel) {
   if (more.length > 0) throw new Error(`${SYMBOLS} symbols by ${method} took more than one batch.`);
   const { dispatches, count, bytes, batch, uploads, downloads, tables, quadTables } = submission;
   if (!dispatches.some(({ kernel }) => kernel === ownKernel)) throw new Error(`The planner did not take ${method}.`);
-  const transferred = [batch, ...[...uploads, ...downloads].map(({ values }) => values)];
+  const transferred = [
+    batch.length,
+    ...uploads.map(({ values }) => values.length),
+    ...downloads.map(({ floats }) => floats),
+  ];
   return {
     "dispatches, for a batch": dispatches.length,
     "workgroups, for a symbol": total(dispatches.map(({ workgroups }) => workgroups)) / SYMBOLS,
     "real multiplications, for a symbol": count[0] / SYMBOLS,
     "bytes of working buffers, for a symbol": total(Object.values(bytes)) / SYMBOLS,
-    "bytes to and from the host, for a symbol": total(transferred.map(({ byteLength }) => byteLength)) / SYMBOLS,
+    "bytes to and from the host, for a symbol": (4 * total(transferred)) / SYMBOLS,
     "bytes of tables, once": tables.byteLength + quadTables.byteLength,
   };
 }

@@ -89,16 +89,22 @@ fn lane(a: Quad, index: i32) -> vec2f {
 // exp(j 2 pi phase / 2^32). The built-in sin and cos promise only 11 bits, so these are minimax polynomials.
 fn phasor(phase: i32) -> vec2f {
   // The phase less the nearest half turn, in quarter turns.
-  let t = f32(phase << 1u) * 0x1p-31f;
+  let doubled = bitcast<i32>(bitcast<u32>(phase) << 1u);
+  let t = f32(doubled) * 0x1p-31f;
   let s = t * t;
   let cosine = 1.0 + s * (-1.23369888 + s * (0.2536532088 + s * (-0.02081396652 + s * 0.0008596899829)));
   let sine = t * (1.57079629 + s * (-0.6459633599 + s * (0.07968848053 + s * (-0.004672227904 + s * 0.0001508205551))));
-  return vec2f(cosine, sine) * select(1.0, -1.0, (phase ^ (phase << 1u)) < 0);
+  return vec2f(cosine, sine) * select(1.0, -1.0, (phase ^ doubled) < 0);
+}
+
+// count × (high + low), for a rate in fixed point. Phases wrap, which is defined for unsigned words beyond doubt.
+fn phaseAt(count: i32, high: i32, low: f32) -> i32 {
+  return bitcast<i32>(bitcast<u32>(count) * bitcast<u32>(high) + bitcast<u32>(i32(f32(count) * low)));
 }
 
 // w^(k d), given 2 k.
 fn delayAtBin(delay: Delay, halfBins: i32) -> vec2f {
-  return phasor(-(halfBins * delay.phaseHigh + i32(f32(halfBins) * delay.phaseLow)));
+  return phasor(phaseAt(-halfBins, delay.phaseHigh, delay.phaseLow));
 }
 
 fn phasors(phases: vec4i) -> Quad {

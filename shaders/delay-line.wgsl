@@ -70,7 +70,7 @@ fn receivedFrom(userChannelIndex: i32, rx: i32, run: i32) -> Quad {
   return sum;
 }
 
-// Threads: [run, output channel].
+// Threads: [run, output channel]. In the uplink a dispatch adds job.size users, from job.dataAt on, to the one before.
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn sumTaps(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
@@ -78,14 +78,14 @@ fn sumTaps(@builtin(global_invocation_id) id: vec3u) {
   let place = split(thread, line.outputChannels / links.rxAntennas, links.rxAntennas);
   let uplink = links.uplink != 0;
   var y = Quad();
-  for (var userChannel = place.y; userChannel < select(place.y + 1, links.userChannels, uplink); userChannel++) {
+  for (var userChannel = place.y + job.dataAt; userChannel < select(place.y + 1, min(job.dataAt + job.size, links.userChannels), uplink); userChannel++) {
     y += receivedFrom(userChannel, place.z, place.x);
   }
 
   let first = firstSampleOf(place.x);
   let owner = userChannelAt(place.y);
   let deviation = select(owner.noiseDeviation, links.noiseDeviation, uplink);
-  if (deviation > 0.0) {
+  if (deviation > 0.0 && job.dataAt == 0) {
     let key = select(vec2u(owner.key0, owner.key1), vec2u(links.noiseKey0, links.noiseKey1), uplink);
     let low = line.counterLow + vec4u(first + LANES);
     let high = (line.counterHigh + vec4u(low < vec4u(line.counterLow))) | vec4u(u32(place.z) << 24u);
@@ -94,7 +94,8 @@ fn sumTaps(@builtin(global_invocation_id) id: vec3u) {
   for (var i = 0; i < runSamples(); i++) {
     let sample = first + i - line.skip;
     if (sample >= 0 && sample < line.samples) {
-      output[sample * line.outputChannels + place.y * links.rxAntennas + place.z] = lane(y, i);
+      let at = sample * line.outputChannels + place.y * links.rxAntennas + place.z;
+      output[at] = lane(y, i) + select(vec2f(), output[at], job.dataAt > 0);
     }
   }
 }

@@ -53,6 +53,41 @@ fn expand(channel: UserChannel, tap: Tap, rx: i32, tx: i32, segment: i32) -> Ser
   return series;
 }
 
+// In two halves, which floats hold exactly. A float of the same bits could be NaN, or be flushed to zero.
+fn segmentTag(segment: i32) -> vec2f {
+  return vec2f(vec2i(segment & 0xffff, segment >> 16u));
+}
+
+fn keptTerms(at: i32, first: i32) -> vec4f {
+  let places = at + (first + LANES) * frame.gainStride;
+  return vec4f(trees[places.x], trees[places.y], trees[places.z], trees[places.w]);
+}
+
+fn keepTerms(at: i32, first: i32, terms: vec4f) {
+  for (var i = 0; i < 4; i++) {
+    trees[at + (first + i) * frame.gainStride] = terms[i];
+  }
+}
+
+fn keepSeries(index: i32, segment: i32, series: Series) {
+  let at = frame.termsToAt + index;
+  trees[at] = segmentTag(segment).x;
+  trees[at + frame.gainStride] = segmentTag(segment).y;
+  keepTerms(at, 2, series.even[0]);
+  keepTerms(at, 6, series.even[1]);
+  keepTerms(at, 10, series.odd[0]);
+  keepTerms(at, 14, series.odd[1]);
+}
+
+// The last batch's polynomial where it is for this segment. They lie as [term, tap], after two rows for the segment.
+fn seriesFor(channel: UserChannel, tap: Tap, link: vec3i, index: i32, segment: i32) -> Series {
+  let at = frame.termsFromAt + index;
+  if (frame.termsFromAt < 0 || any(vec2f(trees[at], trees[at + frame.gainStride]) != segmentTag(segment))) {
+    return expand(channel, tap, link.y, link.z, segment);
+  }
+  return Series(Quad(keptTerms(at, 2), keptTerms(at, 6)), Quad(keptTerms(at, 10), keptTerms(at, 14)));
+}
+
 fn evaluate(series: Series, even: vec4f, odd: vec4f) -> vec2f {
   return vec2f(dot(series.even[0], even) - dot(series.odd[1], odd), dot(series.even[1], even) + dot(series.odd[0], odd));
 }
@@ -72,11 +107,12 @@ fn fade(@builtin(global_invocation_id) id: vec3u) {
   if (place.z >= userChannel.taps) { return; }
   let tap = tableTap(userChannel.tapsAt + place.z * TAP_WORDS);
 
+  let index = place.y * links.tapStride + place.z;
   var instant = place.x * job.size;
   let end = min(instant + job.size, frame.instants);
   while (instant < end) {
     let segment = readingAt(instant, userChannel.clock).segment;
-    let series = expand(userChannel, tap, link.y, link.z, segment);
+    let series = seriesFor(userChannel, tap, link, index, segment);
     for (; instant < end; instant++) {
       let reading = readingAt(instant, userChannel.clock);
       if (reading.segment != segment) { break; }
@@ -86,14 +122,38 @@ fn fade(@builtin(global_invocation_id) id: vec3u) {
       let odd = powers * ODD_FACTORS * reading.fraction;
       let rotation = vec2f(reading.rotationRe, reading.rotationIm);
       let gain = evaluate(series, even, odd);
-      let at = instant * frame.gainStride + place.y * links.tapStride + place.z;
+      let at = instant * frame.gainStride + index;
       gains[at] = product(gain, rotation);
 #if ${ici}
       let drift = evaluate(series, vec4f(0.0, -odd.xyz), even) * reading.segmentsPerSample;
       gains[frame.slopesAt + at] = product(drift + vec2f(-gain.y, gain.x) * reading.radiansPerSample, rotation);
 #endif
     }
+    if (instant == frame.instants && frame.termsToAt >= 0) { keepSeries(index, segment, series); }
   }
+}
+
+// Sorts the caller's gains by delay. Threads: [instant, user channel, link, tap].
+@compute @workgroup_size(WORKGROUP_THREADS)
+fn unpack(@builtin(global_invocation_id) id: vec3u) {
+  let thread = threadOf(id);
+  if (thread >= job.threads) { return; }
+  let pairs = links.rxAntennas * links.txAntennas;
+  let place = split(thread, links.userChannels * pairs, links.tapStride);
+  let userChannel = userChannelAt(place.y / pairs);
+  var gain = vec2f();
+  var slope = vec2f();
+  // Users who have just left follow the others, and have no gains.
+  if (place.z < userChannel.taps && place.y < frame.suppliedUsers * pairs) {
+    let row = tableTap(userChannel.tapsAt + place.z * TAP_WORDS).row;
+    let listed = (place.x * frame.suppliedUsers * pairs + place.y) * frame.suppliedTaps + row;
+    gain = input[frame.suppliedAt + listed];
+    if (frame.suppliedSlopesAt >= 0) { slope = input[frame.suppliedSlopesAt + listed]; }
+  }
+  gains[thread] = gain;
+#if ${ici}
+  gains[frame.slopesAt + thread] = slope;
+#endif
 }
 
 // Multiplies the links by one lower triangular factor, in place: the inner one when job.size is 0, else the outer.

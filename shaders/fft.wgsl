@@ -56,21 +56,54 @@ fn tileStart(group: vec3u) -> i32 {
   return i32(group.y * u32(ROW_WORKGROUPS) + group.x) * TILE_QUADS;
 }
 
+// A thread takes two stages at once, on four quads `quarter` apart, which halves the barriers. This is its first quad.
+fn fourStart(thread: i32, quarter: i32) -> i32 {
+  return 4 * thread - 3 * (thread & (quarter - 1));
+}
+
+fn forwardPair(at: i32, half: i32) {
+  let a = tile[at];
+  let b = tile[at + half];
+  tile[at] = a + b;
+  tile[at + half] = times(a - b, twiddle(at, half));
+}
+
+fn inversePair(at: i32, half: i32) {
+  let a = tile[at];
+  let b = times(tile[at + half], conjugate(twiddle(at, half)));
+  tile[at] = a + b;
+  tile[at + half] = a - b;
+}
+
+// The largest power of 4 below a row's quads, or 1.
+fn topQuarter() -> i32 {
+  return 1i << (u32(firstLeadingBit(max(min(frame.fftQuads, TILE_QUADS) - 1, 1))) & ~1u);
+}
+
+// The stages leave each thread with quads 4 × thread to 4 × thread + 3, so no barrier need follow.
 fn loadAndTransform(start: i32, thread: i32) {
-  for (var i = thread; i < TILE_QUADS; i += TILE_THREADS) {
-    tile[i] = scratch[job.dataAt + min(start + i, job.size - 1)];
+  for (var i = thread; i < min(TILE_QUADS, job.size - start); i += TILE_THREADS) {
+    tile[i] = scratch[job.dataAt + start + i];
   }
-  for (var half = min(frame.fftQuads, TILE_QUADS) >> 1u; half >= 1; half >>= 1u) {
+  let quads = min(frame.fftQuads, TILE_QUADS);
+  for (var quarter = topQuarter(); quarter >= 1; quarter >>= 2u) {
     workgroupBarrier();
-    for (var i = thread; i < TILE_QUADS / 2; i += TILE_THREADS) {
-      let at = pairStart(i, half);
-      let a = tile[at];
-      let b = tile[at + half];
-      tile[at] = a + b;
-      tile[at + half] = times(a - b, twiddle(i, half));
+    // A whole tile has an odd number of stages, and the first goes alone.
+    if (4 * quarter > TILE_QUADS) {
+      forwardPair(thread, quarter);
+      forwardPair(thread + TILE_THREADS, quarter);
+      continue;
+    }
+    let at = fourStart(thread, quarter);
+    if (4 * quarter <= quads) {
+      forwardPair(at, 2 * quarter);
+      forwardPair(at + quarter, 2 * quarter);
+    }
+    if (2 * quarter <= quads) {
+      forwardPair(at, quarter);
+      forwardPair(at + 2 * quarter, quarter);
     }
   }
-  workgroupBarrier();
 }
 
 @compute @workgroup_size(TILE_THREADS)
@@ -79,18 +112,24 @@ fn convolveTiles(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
   if (start >= job.size) { return; }
   let thread = i32(local);
   loadAndTransform(start, thread);
-  for (var i = thread; i < TILE_QUADS; i += TILE_THREADS) {
+  for (var i = 4 * thread; i < 4 * thread + 4; i++) {
     let kernel = quadTables[frame.spectrumAt + ((start + i) & (frame.fftQuads - 1))];
     tile[i] = inverseQuad(times(forwardQuad(tile[i]), kernel));
   }
-  for (var half = 1; half < min(frame.fftQuads, TILE_QUADS); half <<= 1u) {
-    workgroupBarrier();
-    for (var i = thread; i < TILE_QUADS / 2; i += TILE_THREADS) {
-      let at = pairStart(i, half);
-      let a = tile[at];
-      let b = times(tile[at + half], conjugate(twiddle(i, half)));
-      tile[at] = a + b;
-      tile[at + half] = a - b;
+  let quads = min(frame.fftQuads, TILE_QUADS);
+  for (var quarter = 1; 2 * quarter <= quads; quarter <<= 2u) {
+    if (quarter > 1) { workgroupBarrier(); }
+    if (4 * quarter <= TILE_QUADS) {
+      let at = fourStart(thread, quarter);
+      inversePair(at, quarter);
+      inversePair(at + 2 * quarter, quarter);
+      if (4 * quarter <= quads) {
+        inversePair(at, 2 * quarter);
+        inversePair(at + quarter, 2 * quarter);
+      }
+    } else {
+      inversePair(thread, quarter);
+      inversePair(thread + TILE_THREADS, quarter);
     }
   }
   workgroupBarrier();
@@ -105,6 +144,7 @@ fn transformTiles(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
   let start = tileStart(group);
   if (start >= job.size) { return; }
   loadAndTransform(start, i32(local));
+  workgroupBarrier();
   for (var i = i32(local); i < min(TILE_QUADS, job.size - start); i += TILE_THREADS) {
     scratch[job.dataAt + start + i] = forwardQuad(tile[i]);
   }

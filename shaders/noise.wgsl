@@ -23,7 +23,9 @@ fn mix32(value: u32) -> u32 {
 fn gaussian(key: vec2u, counter: vec2u, variance: f32) -> vec2f {
   let words = threefry(key, counter);
   let exponential = max(-log((f32(words.x >> 1u) + 0.5) * 0x1p-31f), 0.0);
-  return phasor(bitcast<i32>(words.y)) * sqrt(exponential * variance);
+  // WGSL defines sqrt by 1 / inverseSqrt, which promises nothing at 0.
+  let power = exponential * variance;
+  return phasor(bitcast<i32>(words.y)) * select(0.0, sqrt(max(power, 0x1p-126f)), power > 0.0);
 }
 
 fn gaussians(key: vec2u, stream: u32, low: vec4u, high: vec4u, variances: vec4f) -> Quad {

@@ -19,18 +19,17 @@ fn addToRun(run: ptr<function, Run>, gain: vec2f, delay: Delay, quad: i32) {
   *run = Run((*run)[0] + a, (*run)[1] + b, (*run)[2] + c, (*run)[3] + scaled(c, turn));
 }
 
-// Adds a run times a shared row to z. Quads past the span repeat its last, and are dropped later.
-fn addProducts(z: ptr<function, Run>, run: Run, at: i32, quad: i32) {
+// Adds a run times a shared row to the window's run at `to`, where it is reached. Quads past the span repeat its last.
+fn addProducts(to: i32, run: Run, at: i32, quad: i32, reached: vec4<bool>) {
   let index = at + min(quad + LANES, vec4i(frame.spanQuads - 1));
-  *z = Run(
-    (*z)[0] + times(run[0], scratch[index.x]),
-    (*z)[1] + times(run[1], scratch[index.y]),
-    (*z)[2] + times(run[2], scratch[index.z]),
-    (*z)[3] + times(run[3], scratch[index.w]),
-  );
+  if (reached.x) { scratch[to] += times(run[0], scratch[index.x]); }
+  if (reached.y) { scratch[to + 1] += times(run[1], scratch[index.y]); }
+  if (reached.z) { scratch[to + 2] += times(run[2], scratch[index.z]); }
+  if (reached.w) { scratch[to + 3] += times(run[3], scratch[index.w]); }
 }
 
 // X (u delta) - G' s, on each user's columns and margins. Threads: [symbol, rx, run of window quads].
+// The sum is kept in memory, as a second run would take half the registers.
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn downlinkWindows(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
@@ -40,7 +39,10 @@ fn downlinkWindows(@builtin(global_invocation_id) id: vec3u) {
   let user = userAt(entry.x);
   let quad = entry.y;
   let reached = (4 * (quad + LANES) + 3 >= vec4i(user.reachLow)) & (4 * (quad + LANES) < vec4i(user.reachHigh));
-  var z = Run();
+  let to = frame.windowValuesAt + RUN_QUADS * thread;
+  for (var i = 0; i < RUN_QUADS; i++) {
+    scratch[to + i] = Quad();
+  }
   for (var tx = 0; tx < select(0, links.txAntennas, any(reached)); tx++) {
     let link = linkOf(place.x, user.userChannel, place.y * links.txAntennas + tx);
     let row = spanIndex(place.x * links.txAntennas + tx, 0);
@@ -49,20 +51,15 @@ fn downlinkWindows(@builtin(global_invocation_id) id: vec3u) {
       let delay = delayAt(link.firstDelay + tap);
       addToRun(&x, lateGain(link, tap, delay.samples - link.prefixSamples), delay, quad);
     }
-    addProducts(&z, x, frame.deltasAt + row, quad);
+    addProducts(to, x, frame.deltasAt + row, quad, reached);
 #if ${ici}
     var slope = Run();
     for (var tap = 0; tap < link.taps; tap++) {
       addToRun(&slope, -gains[frame.slopesAt + link.gainsAt + tap], delayAt(link.firstDelay + tap), quad);
     }
-    addProducts(&z, slope, frame.signalsAt + row, quad);
+    addProducts(to, slope, frame.signalsAt + row, quad, reached);
 #endif
   }
-  let at = frame.windowValuesAt + RUN_QUADS * thread;
-  scratch[at] = z[0] * f32(reached.x);
-  scratch[at + 1] = z[1] * f32(reached.y);
-  scratch[at + 2] = z[2] * f32(reached.z);
-  scratch[at + 3] = z[3] * f32(reached.w);
 }
 
 // One quad of one of a user's antennas.
@@ -85,7 +82,7 @@ fn receiveByUser(at: UserQuad, convolved: Quad) {
   let user = userAt(at.user);
   var r = Quad();
   for (var tx = 0; tx < links.txAntennas; tx++) {
-    let sums = sumTaps(linkOf(at.symbol, user.userChannel, at.antenna * links.txAntennas + tx), 0, at.quad);
+    let sums = sumTaps(linkOf(at.symbol, user.userChannel, at.antenna * links.txAntennas + tx), at.quad);
     let index = spanIndex(at.symbol * links.txAntennas + tx, at.quad);
     r += times(sums.g, scratch[frame.signalsAt + index]) + times(sums.y, scratch[frame.deltasAt + index]);
     if (frame.convolving != 0) { r -= times(sums.x, scratch[frame.convolvedAt + index]); }

@@ -3,7 +3,7 @@
 
 // Node i of a tree is the sum of nodes 2 i and 2 i + 1. The leaves are its second half.
 fn treeAt(tree: i32) -> i32 {
-  return 2 * tree * frame.treeLeaves;
+  return frame.treesAt + 2 * tree * frame.treeLeaves;
 }
 
 fn setLeaves(tree: i32, quad: i32, powers: vec4f) {
@@ -11,6 +11,11 @@ fn setLeaves(tree: i32, quad: i32, powers: vec4f) {
   for (var i = 0; i < 4; i++) {
     trees[at + i] = powers[i];
   }
+}
+
+fn leavesOf(tree: i32, quad: i32) -> vec4f {
+  let at = treeAt(tree) + frame.treeLeaves + 4 * quad;
+  return vec4f(trees[at], trees[at + 1], trees[at + 2], trees[at + 3]);
 }
 
 // One workgroup for each of job.size trees. Nodes over leaves past the span are never read.

@@ -12,7 +12,6 @@ struct Link {
 
 struct Response {
   g: Quad,
-  slope: Quad,
   x: Quad,
   y: Quad,
 }
@@ -47,7 +46,8 @@ fn delayed(gain: vec2f, delay: Delay, quad: i32) -> Quad {
 // w^(-k v)
 fn prefixPhasors(timing: SymbolTiming, quad: i32) -> Quad {
   let halfBins = grid.firstHalfBins + 8 * quad + 2 * LANES;
-  return phasors(halfBins * timing.prefixHigh + vec4i(vec4f(halfBins) * timing.prefixLow));
+  let fine = bitcast<vec4u>(vec4i(vec4f(halfBins) * timing.prefixLow));
+  return phasors(bitcast<vec4i>(bitcast<vec4u>(halfBins) * bitcast<u32>(timing.prefixHigh) + fine));
 }
 
 // u × values
@@ -69,35 +69,46 @@ fn lateGain(link: Link, tap: i32, lateSamples: f32) -> vec2f {
 #endif
 }
 
-// Sums over the taps from `firstTap` on.
-fn sumTaps(link: Link, firstTap: i32, quad: i32) -> Response {
-  var sums = Response();
-#if ${ici}
-  for (var tap = firstTap; tap < link.taps; tap++) {
+// X, or Y if each tap is weighted by its lateness.
+fn sumLate(link: Link, quad: i32, weighted: bool) -> Quad {
+  var sum = Quad();
+  for (var tap = link.firstLate; tap < link.taps; tap++) {
     let delay = delayAt(link.firstDelay + tap);
-    let t = delayed(vec2f(1.0, 0.0), delay, quad);
-    let term = scaled(t, gains[link.gainsAt + tap]);
-    let slope = scaled(t, gains[frame.slopesAt + link.gainsAt + tap]);
-    sums.g += term;
-    sums.slope += slope;
-    if (tap < link.firstLate) { continue; }
     let lateSamples = delay.samples - link.prefixSamples;
-    let atEdge = term + slope * interferenceTime(lateSamples);
-    sums.x += atEdge;
-    sums.y += atEdge * lateSamples;
+    sum += delayed(lateGain(link, tap, lateSamples) * select(1.0, lateSamples, weighted), delay, quad);
   }
-#else
-  for (var tap = firstTap; tap < link.firstLate; tap++) {
+  return sum;
+}
+
+// G, or G' with frame.slopesAt as the offset.
+fn sumAll(link: Link, quad: i32, offset: i32) -> Quad {
+  var sum = Quad();
+  for (var tap = 0; tap < link.taps; tap++) {
+    sum += delayed(gains[offset + link.gainsAt + tap], delayAt(link.firstDelay + tap), quad);
+  }
+  return sum;
+}
+
+// G, X and Y in one pass over the taps.
+fn sumTaps(link: Link, quad: i32) -> Response {
+  var sums = Response();
+  for (var tap = 0; tap < link.firstLate; tap++) {
     sums.g += delayed(gains[link.gainsAt + tap], delayAt(link.firstDelay + tap), quad);
   }
   for (var tap = link.firstLate; tap < link.taps; tap++) {
     let delay = delayAt(link.firstDelay + tap);
-    let term = delayed(gains[link.gainsAt + tap], delay, quad);
-    sums.x += term;
-    sums.y += term * (delay.samples - link.prefixSamples);
-  }
-  sums.g += sums.x;
+    let lateSamples = delay.samples - link.prefixSamples;
+#if ${ici}
+    let t = delayed(vec2f(1.0, 0.0), delay, quad);
+    sums.g += scaled(t, gains[link.gainsAt + tap]);
+    let atEdge = scaled(t, lateGain(link, tap, lateSamples));
+#else
+    let atEdge = delayed(gains[link.gainsAt + tap], delay, quad);
+    sums.g += atEdge;
 #endif
+    sums.x += atEdge;
+    sums.y += atEdge * lateSamples;
+  }
   return sums;
 }
 
@@ -165,7 +176,7 @@ fn csi(@builtin(global_invocation_id) id: vec3u) {
   let place = split(thread, pairs, frame.ownQuads);
   let own = ownQuad(place.z);
   let user = userAt(own.x);
-  let sums = sumTaps(linkOf(place.x, user.userChannel, place.y), 0, own.y);
+  let sums = sumTaps(linkOf(place.x, user.userChannel, place.y), own.y);
   let at = frame.csiAt + (place.x * pairs + place.y) * work.packedColumns + user.offset;
   writeColumns(at, own.y, user.start, user.width, sums.g - sums.y * (1.0 / f32(grid.fftSize)));
 }

@@ -18,10 +18,12 @@ fn sentBy(user: User, symbol: i32, tx: i32, quad: i32) -> Sent {
   return Sent(signal, deltaOf(signal, previous, timingAt(symbol), quad));
 }
 
-// The range of the cover that lists the users at a quad.
+// The range of the cover that lists this dispatch's share of the users at a quad: job.size of them, from job.dataAt on.
+// Each further dispatch adds to the sums of the one before, so that no loop grows with the users.
 fn coverOf(quad: i32) -> vec2i {
   if (quad >= frame.spanQuads) { return vec2i(); }
-  return frame.coverAt + vec2i(batch[frame.coverStartsAt + quad], batch[frame.coverStartsAt + quad + 1]);
+  let first = batch[frame.coverStartsAt + quad] + job.dataAt;
+  return frame.coverAt + vec2i(first, min(first + job.size, batch[frame.coverStartsAt + quad + 1]));
 }
 
 // Tails come last in a cover.
@@ -29,42 +31,62 @@ fn isPast(user: User, symbol: i32) -> bool {
   return user.tail != 0 && symbol > 0;
 }
 
-// All of r that needs no further convolution, and shared row 0. It takes the spills of users who have windows.
-// Threads: [symbol, rx, row quad].
+// The terms of r on the users' own columns, and shared row 0. Threads: [symbol and rx, sum, row quad].
+// Sum 0 is G s + Y (u delta), and sum 1 is X (u delta) - G' s. A thread takes only one, which halves its registers.
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn gather(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
-  let place = split(thread, links.rxAntennas, frame.rowQuads);
-  let symbol = place.x;
+  let place = split(thread, 2, frame.rowQuads);
+  let symbol = place.x / links.rxAntennas;
   let quad = place.z;
+  let isShared = place.y == 1;
+  if (!isShared && quad >= frame.spanQuads) { return; }
+  let at = quad + select(frame.signalsAt + place.x * frame.spanQuads, sharedRow(place.x, 0), isShared);
   let cover = coverOf(quad);
-  let u = prefixPhasors(timingAt(symbol), quad) * (1.0 / f32(grid.fftSize));
-  var r = Quad();
-  var z = Quad();
+  var sum = Quad();
+  if (job.dataAt > 0) { sum = scratch[at]; }
   for (var entry = cover.x; entry < cover.y; entry++) {
     let user = userAt(batch[entry]);
     if (isPast(user, symbol)) { break; }
-    let window = windowAt(batch[entry]);
-    let isOwn = 4 * quad + 3 >= user.low && 4 * quad < user.high;
+    if (4 * quad + 3 < user.low || 4 * quad >= user.high) { continue; }
     for (var tx = 0; tx < links.txAntennas; tx++) {
-      let link = linkOf(symbol, user.userChannel, place.y * links.txAntennas + tx);
-      let sums = sumTaps(link, select(link.firstLate, 0, isOwn), quad);
-      if (isOwn) {
-        let sent = sentBy(user, symbol, tx, quad);
-        let delta = times(sent.delta, u);
-        r += times(sums.g, sent.signal) + times(sums.y, delta);
-        z += times(sums.x, delta) - times(sums.slope, sent.signal);
+      let link = linkOf(symbol, user.userChannel, (place.x % links.rxAntennas) * links.txAntennas + tx);
+      if (link.firstLate < link.taps) {
+        let late = sumLate(link, quad, !isShared);
+        sum += times(late, timesU(sentBy(user, symbol, tx, quad).delta, timingAt(symbol), quad));
       }
-      if (frame.windowQuads > 0) {
-        let at = (symbol * links.txAntennas + tx) * frame.windowQuads + window.at + quad - window.firstQuad;
-        r -= times(sums.x, scratch[frame.convolvedAt + at]);
-      }
+#if ${ici}
+      let all = sumAll(link, quad, select(0, frame.slopesAt, isShared)) * select(1.0, -1.0, isShared);
+#else
+      if (isShared) { continue; }
+      let all = sumAll(link, quad, 0);
+#endif
+      sum += times(all, sentBy(user, symbol, tx, quad).signal);
     }
   }
-  let antenna = symbol * links.rxAntennas + place.y;
-  scratch[sharedRow(antenna, 0) + quad] = z;
-  if (quad < frame.spanQuads) { scratch[frame.signalsAt + antenna * frame.spanQuads + quad] = r; }
+  scratch[at] = sum;
+}
+
+// Takes X (u E delta) from r, for users who have windows. Threads: [symbol, rx, quad].
+@compute @workgroup_size(WORKGROUP_THREADS)
+fn subtractSpills(@builtin(global_invocation_id) id: vec3u) {
+  let thread = threadOf(id);
+  if (thread >= job.threads) { return; }
+  let place = split(thread, links.rxAntennas, frame.spanQuads);
+  let cover = coverOf(place.z);
+  var r = scratch[frame.signalsAt + thread];
+  for (var entry = cover.x; entry < cover.y; entry++) {
+    let user = userAt(batch[entry]);
+    if (isPast(user, place.x)) { break; }
+    let window = windowAt(batch[entry]);
+    for (var tx = 0; tx < links.txAntennas; tx++) {
+      let x = sumLate(linkOf(place.x, user.userChannel, place.y * links.txAntennas + tx), place.z, false);
+      let at = (place.x * links.txAntennas + tx) * frame.windowQuads + window.at + place.z - window.firstQuad;
+      r -= times(x, scratch[frame.convolvedAt + at]);
+    }
+  }
+  scratch[frame.signalsAt + thread] = r;
 }
 
 // Ring power × |delta|^2, summed over users. Threads: [symbol and rx, ring, quad].
@@ -76,6 +98,7 @@ fn sumDropped(@builtin(global_invocation_id) id: vec3u) {
   let symbol = place.x / links.rxAntennas;
   let cover = coverOf(place.z);
   var sum = vec4f();
+  if (job.dataAt > 0) { sum = leavesOf(place.x * grid.rings + place.y, place.z); }
   for (var entry = cover.x; entry < cover.y; entry++) {
     let user = userAt(batch[entry]);
     for (var tx = 0; tx < links.txAntennas; tx++) {

@@ -3,7 +3,17 @@ export type { AdapterSummary, BackendName } from "./backends/types.js";
 export * from "./bench/index.js";
 export { InputError } from "./checks/errors.js";
 export { createEmulator } from "./emulator/emulator.js";
-export type { Block, Emulator, EmulatorOptions, ProcessOptions, StreamItem, StreamOptions } from "./emulator/types.js";
+export type {
+  Block,
+  DeviceOptions,
+  Emulator,
+  EmulatorOptions,
+  ProcessOptions,
+  RandomItem,
+  StreamItem,
+  StreamOptions,
+  UserErrors,
+} from "./emulator/types.js";
 export { createFilter } from "./filter/filter.js";
 export type { Filter, FilterOptions } from "./filter/types.js";
 export type { Layout } from "./model/layout.js";

@@ -74,6 +74,7 @@ fn sumPools(@builtin(global_invocation_id) id: vec3u) {
   let delay = tables[grid.lateDelaysAt + place.y];
   let cover = coverOf(place.z);
   var sum = Quad();
+  if (job.dataAt > 0) { sum = scratch[sharedRow(place.x, 1 + place.y) + place.z]; }
   for (var entry = cover.x; entry < cover.y; entry++) {
     let user = userAt(batch[entry]);
     for (var tx = 0; tx < links.txAntennas; tx++) {
@@ -87,14 +88,14 @@ fn sumPools(@builtin(global_invocation_id) id: vec3u) {
   scratch[sharedRow(place.x, 1 + place.y) + place.z] = sum;
 }
 
-// Threads: [symbol, rx, quad].
+// For job.size late delays, from job.dataAt on. Threads: [symbol, rx, quad].
 @compute @workgroup_size(WORKGROUP_THREADS)
 fn subtractPools(@builtin(global_invocation_id) id: vec3u) {
   let thread = threadOf(id);
   if (thread >= job.threads) { return; }
   let place = split(thread, links.rxAntennas, frame.spanQuads);
   var spill = Quad();
-  for (var late = 0; late < grid.lateDelays; late++) {
+  for (var late = job.dataAt; late < min(job.dataAt + job.size, grid.lateDelays); late++) {
     let t = delayed(vec2f(1.0, 0.0), delayAt(tables[grid.lateDelaysAt + late]), place.z);
     spill += times(t, convolvedRow(place.x * links.rxAntennas + place.y, 1 + late, place.z));
   }

@@ -1,6 +1,6 @@
-import { mix32, seedKey, threefry } from "../dsp/random.js";
-import { createEmulator } from "../emulator/emulator.js";
-import type { Emulator, EmulatorOptions } from "../emulator/types.js";
+import { type Key, mix32, seedKey, threefry, WEYL_STEP } from "../dsp/random.js";
+import { createEmulatorBy, type GridEmulator } from "../emulator/emulator.js";
+import type { EmulatorOptions } from "../emulator/types.js";
 import type { Scenario } from "../scenario/types.js";
 
 /** The seed of one of an experiment's independent draws. Neighbouring seeds share none. */
@@ -9,12 +9,11 @@ export function drawSeed(seed: number, draw: number): number {
   return low + (high >>> 11) * 2 ** 32;
 }
 
-/** 2^32 over the golden ratio: a counter with this step, hashed, gives random words. */
-export const WEYL_STEP = 0x9e3779b9 | 0;
+export const dataKey = (seed: number): Key => threefry(seedKey(seed), 0, 0xff);
 
 /** Random 32-bit words for an experiment's data, unrelated to the fading and noise of the same seed. */
 export function randomWords(seed: number): () => number {
-  const [start, mask] = threefry(seedKey(seed), 0, 0xff);
+  const [start, mask] = dataKey(seed);
   let counter = start | 0;
   return () => {
     counter = (counter + WEYL_STEP) | 0;
@@ -30,9 +29,9 @@ export function randomUniform(seed: number): () => number {
 export async function withEmulator<T>(
   scenario: Scenario,
   options: EmulatorOptions,
-  job: (emulator: Emulator) => Promise<T>,
+  job: (emulator: GridEmulator) => Promise<T>,
 ): Promise<T> {
-  const emulator = await createEmulator(scenario, options);
+  const emulator = await createEmulatorBy(undefined, scenario, options);
   try {
     return await job(emulator);
   } finally {

@@ -1,2 +1,3 @@
+export { type AdapterReport, checkAdapter } from "./conformance.js";
 export { describeScenario, type ScenarioDescription } from "./describe.js";
 export { type ErrorRateOptions, type ErrorRates, measureErrorRates } from "./error-rates.js";

@@ -29,6 +29,23 @@ export interface Tails {
   readonly users: readonly { userChannel: number; start: number; width: number; offset: number }[];
 }
 
+/** Random QAM for a link of one stream, which the backend makes, equalises and counts. `traffic.ts` defines it. */
+export interface Traffic {
+  /** An axis's values by label, at the scenario's signal power. */
+  readonly levels: Float32Array;
+  /** Two words for each symbol. */
+  readonly keys: Int32Array;
+  /** Receives `TOTALS` for each user. Energies are in squared distances between levels. */
+  readonly totals: Float64Array;
+}
+
+/** Where the received grid goes on the caller's device. */
+export interface DeviceTarget {
+  readonly device: GPUDevice;
+  readonly buffer: GPUBuffer;
+  readonly atBytes: number;
+}
+
 /** Consecutive symbols, with all they depend on and the arrays to fill. Running one twice gives the same result. */
 export interface Batch {
   readonly plan: Plan;
@@ -47,6 +64,16 @@ export interface Batch {
   readonly wanted: Gains | undefined;
   /** Taken in place of the cheapest method, where it can serve. */
   readonly method?: MethodName;
+  /** In place of `tx`, `rx` and `csi`, which are then empty. */
+  readonly traffic?: Traffic;
+  /** The plan with another seed. Only the keys are taken from it, so the plan's tables need not be made again. */
+  readonly draw?: Plan;
+  /** In place of `rx`. Only a backend with that `device` is given one. */
+  readonly target?: DeviceTarget;
+  /** The most that may run as one, with those of neighbouring batches. */
+  readonly maxSymbols?: number;
+  /** The symbols in the whole call, where the caller waits for each call in turn. */
+  readonly awaitedRows?: number;
 }
 
 /** Consecutive samples of the time-domain filter. */
@@ -58,6 +85,8 @@ export interface SampleBlock {
   readonly input: Float32Array;
   /** [sample, channel] */
   readonly output: Float32Array;
+  /** As in `Batch`. */
+  readonly awaitedRows?: number;
 }
 
 /** The `wasm` kernels take up to this many symbols at a time, so work is cut at multiples of it where it can be. */
@@ -69,6 +98,9 @@ export interface Backend {
   readonly adapter?: AdapterSummary;
   /** How many batches it can usefully work on at once. */
   readonly depth: number;
+  /** How many short batches it can run as one. */
+  readonly merges?: number;
+  readonly device?: GPUDevice;
   /** The most symbols of this batch to give it at once. */
   maxSymbols(batch: Batch): number;
   run(batch: Batch): Promise<void>;

@@ -9,6 +9,8 @@ export interface ItemOptions {
   reuse?: boolean;
   /** Every item gives every user other columns. */
   reallocate?: boolean;
+  /** Every symbol brings its own gains. */
+  supplyGains?: boolean;
 }
 
 /** The emulator through its public `stream`. `create` may be another build's. */
@@ -18,10 +20,11 @@ export async function openGrid(
   itemOptions: ItemOptions = {},
   create: typeof createEmulator = createEmulator,
 ): Promise<Runner> {
-  const { txFloats, rxFloats, slotSymbols } = shapeOf(scenario);
+  const { txFloats, rxFloats, gainFloats, slotSymbols } = shapeOf(scenario);
   const schedule = itemOptions.reallocate ? reallocations(scenario) : [undefined];
-  const emulator = await create(scenario, options);
+  const emulator = await create(scenario, { ...options, onWarning() {} });
   let tx: Float32Array = new Float32Array();
+  let gains: Float32Array | undefined;
   let spare: Float32Array[] = [];
   let sent = 0;
   const nextScenario = (): Scenario | undefined => schedule[sent++ % schedule.length];
@@ -29,13 +32,14 @@ export async function openGrid(
   function* source(symbols: number, items: number): Generator<StreamItem> {
     for (let i = 0; i < items; i++) {
       const out = itemOptions.reuse ? (spare.pop() ?? new Float32Array(symbols * rxFloats)) : undefined;
-      yield { tx, out, scenario: nextScenario() };
+      yield { tx, out, gains, scenario: nextScenario() };
     }
   }
 
   return {
     async run(symbols, items) {
       if (tx.length !== symbols * txFloats) [tx, spare] = [randomGrid(symbols * txFloats), []];
+      if (itemOptions.supplyGains && gains?.length !== symbols * gainFloats) gains = randomGrid(symbols * gainFloats);
       const startMs = performance.now();
       let done = 0;
       for await (const block of emulator.stream(source(symbols, items))) {

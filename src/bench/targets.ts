@@ -34,6 +34,11 @@ const RATIOS: [measure: string, WorkloadName, top: RowKey, bottom: RowKey, Bound
   ["cell: two threads / two processes, at 60 dB", "cell", ["wasm, 60 dB, 2 threads"], ["wasm, 60 dB, 2 processes"], { atLeast: 0.9 }],
   ["wide: two threads / two processes, at 60 dB", "wide", ["wasm, 60 dB, 2 threads"], ["wasm, 60 dB, 2 processes"], { atLeast: 0.9 }],
   ["crowd: two threads / two processes, at 60 dB", "crowd", ["wasm, 60 dB, 2 threads"], ["wasm, 60 dB, 2 processes"], { atLeast: 0.9 }],
+  ["cell: host ceiling / the other build's", "cell", ["host ceiling"], ["other build, host ceiling"], { atLeast: 1.5, aim: 3 }],
+  ["cell, a slot an item: host ceiling / the other build's", "slots", ["host ceiling", 100], ["other build, host ceiling", 100], { atLeast: 3, aim: 6 }],
+  ["crowd, a slot an item: host ceiling / the other build's", "slots", ["host ceiling", 273], ["other build, host ceiling", 273], { atLeast: 1.5, aim: 3 }],
+  ["cell, supplied gains: host ceiling / the other build's", "cell", ["host ceiling, supplied gains"], ["other build, host ceiling, supplied gains"], { atLeast: 2, aim: 4 }],
+  ["cell: ber on wasm / the other build's", "cell", ["wasm, ber"], ["other build, ber"], { atLeast: 4, aim: 6 }],
 ];
 
 type RowName = Pick<BenchmarkRow, "workload" | "label" | "users">;

@@ -10,6 +10,7 @@ const KEYS = {
   process: PROCESS_OPTIONS,
   stream: ["realtime", "signal"],
   "a stream item": [...PROCESS_OPTIONS, "scenario"],
+  "a stream item of random data": ["randomSymbols", "qam", "scenario", "gains", "gainSlopes", "wantGains"],
 };
 
 /** A mistyped option would otherwise give a plausible, wrong result. */

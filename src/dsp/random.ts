@@ -27,6 +27,9 @@ export function mix32(value: number): number {
   return (x ^ (x >>> 16)) >>> 0;
 }
 
+/** 2^32 over the golden ratio: a counter with this step, hashed, gives random words. */
+export const WEYL_STEP = 0x9e3779b9 | 0;
+
 /** The key of a scenario, and of the uplink receiver's noise. */
 export function seedKey(seed: number): Key {
   return threefry([seed >>> 0, Math.floor(seed / 2 ** 32)], 0, 0);

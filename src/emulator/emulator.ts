@@ -1,6 +1,9 @@
 import { shortfallOf } from "../backends/packed/prediction.js";
 import { sourceOf, workOf } from "../backends/packed/work.js";
-import type { Batch, MethodName } from "../backends/types.js";
+import { sliceBatch } from "../backends/slice.js";
+import { makeData } from "../backends/traffic.js";
+import type { Backend, Batch, MethodName } from "../backends/types.js";
+import { fillTarget } from "../backends/webgpu/target.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { checkOptions } from "../checks/options.js";
@@ -18,10 +21,20 @@ import { type GridChannel, type ResolvedScenario, resolveScenario } from "../sce
 import { slipWarnings } from "../scenario/slips.js";
 import type { Scenario } from "../scenario/types.js";
 import { handOver, type LastSymbol } from "./handover.js";
-import { checkRequest } from "./request.js";
-import { sliceBatch } from "./slice.js";
+import { checkSingleStream, dataKeys, levelsOf, Tally } from "./random.js";
+import { checkRequest, NOTHING } from "./request.js";
 import { streamBlocks } from "./stream.js";
-import type { Block, Emulator, EmulatorOptions, ProcessOptions, StreamOptions, StreamSource } from "./types.js";
+import type {
+  AnyItem,
+  Block,
+  DeviceOptions,
+  Emulator,
+  EmulatorOptions,
+  ProcessOptions,
+  StreamOptions,
+  StreamSource,
+  UserErrors,
+} from "./types.js";
 
 function resolveWithin(scenario: Scenario, previous?: ResolvedScenario): ResolvedScenario {
   const resolved = resolveScenario(scenario, previous);
@@ -58,7 +71,7 @@ function checkSameGrid(now: GridChannel, next: GridChannel): void {
 }
 
 /** All the state of a run: its scenario, its place in time and its last symbol. Backends hold none. */
-class GridEmulator extends Supervised implements Emulator {
+export class GridEmulator extends Supervised implements Emulator {
   layout: Layout;
   nextSymbol: number;
   private plan: Plan;
@@ -87,9 +100,9 @@ class GridEmulator extends Supervised implements Emulator {
     return this.pacer.stats;
   }
 
-  async process(tx: Float32Array, options: ProcessOptions = {}): Promise<Block> {
+  async process(tx: Float32Array, options: ProcessOptions | DeviceOptions = {}): Promise<Block> {
     checkOptions(options, "process");
-    return this.submit(tx, options);
+    return this.submit({ ...options, tx }, true);
   }
 
   stream(source: StreamSource, options: StreamOptions = {}): AsyncGenerator<Block, void, undefined> {
@@ -112,6 +125,10 @@ class GridEmulator extends Supervised implements Emulator {
     this.layout = layoutOf(next);
   }
 
+  get device(): GPUDevice | undefined {
+    return this.supervisor.options.device;
+  }
+
   warn(message: string): void {
     this.supervisor.warn(message);
   }
@@ -123,24 +140,31 @@ class GridEmulator extends Supervised implements Emulator {
   }
 
   /** Fixes the call's symbols and scenario at once, so later calls and updates cannot overtake it. */
-  submit(input: Float32Array, options: ProcessOptions): Promise<Block> {
+  submit(item: AnyItem, isAwaited = false): Promise<Block> {
     this.supervisor.checkAlive();
-    const { plan, scenario: placement, layout } = this;
-    const { tx, supplied, isLarge, block, rx } = checkRequest(
-      input,
-      options,
-      layout,
-      plan.channel.ici,
-      this.nextSymbol,
-    );
+    const { plan, scenario: placement, layout, device } = this;
+    const { channel } = plan;
+    const request = checkRequest(item, { layout, ici: channel.ici, firstSymbol: this.nextSymbol, device });
+    const { tx, supplied, target, block, rx } = request;
     const { firstSymbol, symbols, csi, gains, gainSlopes } = block;
+    const tally =
+      "randomSymbols" in item ? this.tallyOf(item.qam ?? 16, dataKeys(channel.seed, firstSymbol, symbols)) : undefined;
+    const mayOverflow = request.isLarge || isLoud(channel);
+    // The last symbol of large input reaches into the next call.
+    const mustCheck = mayOverflow || this.mightOverflow;
     const runs: Promise<void>[] = [];
     if (symbols > 0) {
-      const levelWarning = this.levels.check(plan.channel, tx, supplied?.values);
+      const values = tally
+        ? makeData(tally.traffic, symbols - 1, layout.txFloats, new Float32Array(layout.txFloats))
+        : tx.slice(-layout.txFloats);
+      const levelWarning = this.levels.check(channel, tally ? values : tx, supplied?.values);
       if (levelWarning) this.warn(levelWarning);
       const wanted = gains && !supplied ? { values: gains, slopes: gainSlopes, perSymbol: true } : undefined;
+      const handed = handOver(this.last, plan, placement);
       const batch: Batch = {
-        ...handOver(this.last, plan, placement),
+        plan: handed.plan,
+        previous: handed.previous,
+        tails: handed.tails,
         placement,
         firstSymbol,
         symbols,
@@ -150,19 +174,50 @@ class GridEmulator extends Supervised implements Emulator {
         csi,
         wanted,
         method: this.method,
+        traffic: tally?.traffic,
+        target,
+        awaitedRows: isAwaited ? symbols : undefined,
+        maxSymbols: this.batchSymbols,
       };
-      this.last = { plan, placement, values: tx.slice(-layout.txFloats) };
+      this.last = { plan, placement, values };
       this.nextSymbol += symbols;
+      this.mightOverflow = mayOverflow;
       // Users who have left are in the plan for one symbol only.
       const parts =
         batch.plan === plan ? [batch] : [sliceBatch(batch, 0, 1), { ...sliceBatch(batch, 1, symbols), plan }];
-      for (const part of parts) runs.push(this.dispatch(part));
+      for (const part of parts) runs.push(this.dispatch(part, tally, mustCheck));
     }
-    const mayOverflow = isLarge || isLoud(plan.channel);
-    // The last symbol of large input reaches into the next call.
-    const mustCheck = mayOverflow || this.mightOverflow;
-    if (symbols > 0) this.mightOverflow = mayOverflow;
-    return this.inOrder(runs, block).then(() => ({ rx: mustCheck ? checkReceived(rx()) : rx(), ...block }));
+    return this.inOrder(runs, block).then(() => {
+      if (tally) block.errors = tally.errors();
+      return { rx: mustCheck ? checkReceived(rx()) : rx(), ...block };
+    });
+  }
+
+  /** Counts symbols under another seed, apart from the run. `keys` start with that of the symbol before them. */
+  async countDraw(seed: number, firstSymbol: number, qam: number, keys: Int32Array): Promise<UserErrors> {
+    const { plan, scenario: placement, layout, method } = this;
+    const tally = this.tallyOf(qam, keys.subarray(2));
+    const { traffic } = tally;
+    const previous = makeData({ ...traffic, keys }, 0, layout.txFloats, new Float32Array(layout.txFloats));
+    const unused = {
+      tx: NOTHING,
+      rx: () => NOTHING,
+      tails: undefined,
+      supplied: undefined,
+      csi: undefined,
+      wanted: undefined,
+    };
+    const draw = makePlan({ ...plan.channel, seed });
+    await this.dispatch(
+      { ...unused, plan, draw, placement, firstSymbol, symbols: traffic.keys.length / 2, previous, traffic, method },
+      tally,
+    );
+    return tally.errors();
+  }
+
+  private tallyOf(qam: number, keys: Int32Array): Tally {
+    checkSingleStream(this.scenario);
+    return new Tally(levelsOf(this.plan.channel, qam), keys, this.layout.users);
   }
 
   /** Warns, once for each figure, where `accuracyDb` is out of reach. The reference is exact. */
@@ -174,12 +229,19 @@ class GridEmulator extends Supervised implements Emulator {
     this.lastShortfall = shortfall ?? this.lastShortfall;
   }
 
-  private dispatch(batch: Batch): Promise<void> {
+  private dispatch(batch: Batch, tally: Tally | undefined, mustCheck = false): Promise<void> {
     this.checkAccuracy(batch);
+    const run = (backend: Backend, piece: Batch): Promise<void> => {
+      const { target } = piece;
+      if (tally) return tally.run(backend, piece);
+      if (!target || (target.device === backend.device && !mustCheck)) return backend.run(piece);
+      return fillTarget(piece, target, (plain) => backend.run(plain), checkReceived);
+    };
     return this.dispatcher.run({
       rows: batch.symbols,
+      merges: !tally,
       maxRows: (backend) => Math.min(this.batchSymbols, backend.maxSymbols(batch)),
-      run: (backend, from, to) => backend.run(sliceBatch(batch, from, to)),
+      run: (backend, from, to) => run(backend, sliceBatch(batch, from, to)),
     });
   }
 }
@@ -206,7 +268,7 @@ export async function createEmulatorBy(
   method: MethodName | undefined,
   scenario: Scenario,
   options: EmulatorOptions,
-): Promise<Emulator> {
+): Promise<GridEmulator> {
   checkOptions(options, "createEmulator");
   const resolved = resolveWithin(scenario);
   const firstSymbol = whole(options.firstSymbol ?? 0, ["firstSymbol"], 0, LIMITS.symbol);

@@ -5,22 +5,24 @@ import { isRecord } from "../checks/values.js";
 import { BufferPool } from "../runtime/buffer-pool.js";
 import type { Pacer } from "../runtime/pacer.js";
 import { pipeline } from "../runtime/pipeline.js";
-import type { Block, Emulator, StreamItem, StreamSource } from "./types.js";
+import { checkTarget, DeviceStaging, isGpuBuffer } from "./device-out.js";
+import type { AnyItem, Block, Emulator, StreamSource } from "./types.js";
 
 /** What a stream needs of its emulator. */
 export interface StreamHost extends Pick<Emulator, "layout" | "nextSymbol" | "update"> {
   /** Items to keep between the source and the consumer. */
   readonly depth: number;
+  readonly device: GPUDevice | undefined;
   /** As `process`, but throws at once on bad input. */
-  submit(tx: Float32Array, options: StreamItem): Promise<Block>;
+  submit(item: AnyItem): Promise<Block>;
   airMs(firstSymbol: number, symbols: number): number;
   warn(message: string): void;
 }
 
-function asItem(item: Float32Array | StreamItem): StreamItem {
-  const entry = isRecord(item) ? (item as StreamItem) : { tx: item as Float32Array };
-  checkOptions(entry, "a stream item");
-  checkFloats(entry.tx, "A stream item's tx");
+function asItem(item: Float32Array | AnyItem): AnyItem {
+  const entry = isRecord(item) ? (item as AnyItem) : { tx: item as Float32Array };
+  checkOptions(entry, "randomSymbols" in entry ? "a stream item of random data" : "a stream item");
+  if (!("randomSymbols" in entry)) checkFloats(entry.tx, "A stream item's tx");
   return entry;
 }
 
@@ -35,9 +37,10 @@ export async function* streamBlocks(
   }
   const pool = new BufferPool<ArrayBuffer>();
   /** The `out` of each block from submission until the consumer is done with it. */
-  const claimed: (Float32Array | undefined)[] = [];
+  const claimed: (Float32Array | GPUBuffer | undefined)[] = [];
+  const staging = host.device && new DeviceStaging(host.device);
 
-  const update = ({ scenario }: StreamItem): InputError | undefined => {
+  const update = ({ scenario }: AnyItem): InputError | undefined => {
     try {
       if (scenario !== undefined) host.update(scenario);
       return undefined;
@@ -50,7 +53,7 @@ export async function* streamBlocks(
     }
   };
 
-  const submit = (next: Float32Array | StreamItem): Promise<() => Block> => {
+  const submit = (next: Float32Array | AnyItem): Promise<() => Block> => {
     const item = asItem(next);
     const updateError = update(item);
     const lent: ArrayBuffer[] = [];
@@ -69,20 +72,32 @@ export async function* streamBlocks(
       copy.set(values);
       return copy as Values;
     };
-    const { out } = item;
-    const staged = out && claimed.some((other) => other && overlap(other, out));
-    const options = {
+    const { tx, out } = "randomSymbols" in item ? {} : item;
+    const symbols = "randomSymbols" in item ? item.randomSymbols : Math.floor(item.tx.length / host.layout.txFloats);
+    const rxFloats = symbols * host.layout.rxFloats;
+    /** Where the result waits while the consumer still needs what `out` holds. */
+    let staged: Float32Array | GPUBuffer | undefined;
+    if (isGpuBuffer(out)) {
+      if (claimed.includes(out) && rxFloats > 0) {
+        // The consumer may have mapped it for now.
+        checkTarget({ usage: out.usage, size: out.size, mapState: "unmapped" } as GPUBuffer, host.device, 4 * rxFloats);
+        staged = staging?.take(4 * rxFloats);
+      }
+    } else if (out && claimed.some((other) => other && !isGpuBuffer(other) && overlap(other, out)))
+      staged = borrow(out.length);
+    const kept = {
       ...item,
+      tx: keep(tx),
       gains: keep(item.gains),
       gainSlopes: keep(item.gainSlopes),
-      out: staged ? borrow(out.length) : out,
+      out: staged ?? out,
     };
-    const symbols = Math.floor(item.tx.length / host.layout.txFloats);
     const airMs = host.airMs(host.nextSymbol, symbols);
     const deadlineMs = pacer.submit(airMs);
     claimed.push(out);
-    return host.submit(keep(item.tx), options).then((block) => () => {
-      if (staged) {
+    return host.submit(kept as AnyItem).then((block) => () => {
+      if (staged && isGpuBuffer(out)) staging?.deliver(staged as GPUBuffer, out, 4 * rxFloats);
+      else if (staged && out && !isGpuBuffer(out)) {
         out.set(block.rx);
         block.rx = out.length === block.rx.length ? out : out.subarray(0, block.rx.length);
       }
@@ -93,12 +108,16 @@ export async function* streamBlocks(
     });
   };
 
-  for await (const finish of pipeline(
-    source,
-    { depth: () => host.depth, waitMs: () => pacer.waitMs(), submit },
-    signal,
-  )) {
-    yield finish();
-    claimed.shift();
+  try {
+    for await (const finish of pipeline(
+      source,
+      { depth: () => host.depth, waitMs: () => pacer.waitMs(), submit },
+      signal,
+    )) {
+      yield finish();
+      claimed.shift();
+    }
+  } finally {
+    staging?.destroy();
   }
 }

@@ -22,6 +22,22 @@ export interface ProcessOptions {
   out?: Float32Array;
 }
 
+/** As `ProcessOptions`, with the result left on the GPU. The block's `rx` is then empty. */
+export interface DeviceOptions extends Omit<ProcessOptions, "out"> {
+  /** A buffer of the emulator's `device`, with the usage `COPY_DST`. It gets `rx` from its first byte on. */
+  out: GPUBuffer;
+}
+
+/** What a one-tap receiver that knows the channel made of random QAM. Each array has one entry for each user. */
+export interface UserErrors {
+  bitErrors: Float64Array;
+  /** QAM symbols decided wrongly. */
+  symbolErrors: Float64Array;
+  /** Of the equalised values less the data, and of the data. Their ratio is the squared EVM. */
+  errorEnergy: Float64Array;
+  signalEnergy: Float64Array;
+}
+
 /** The result of one call or one stream item. The caller owns its arrays. */
 export interface Block {
   /** [symbol, rxAntennas, rxColumns] */
@@ -34,6 +50,8 @@ export interface Block {
   gainSlopes?: Float32Array;
   /** With `wantCsi`: [symbol, rx, tx, packed]. */
   csi?: Float32Array;
+  /** For a `RandomItem`, whose `rx` is empty. */
+  errors?: UserErrors;
   /** Why the item's `scenario` was refused. The block then comes from the scenario before. */
   updateError?: InputError;
 }
@@ -44,7 +62,18 @@ export interface StreamItem extends ProcessOptions {
   scenario?: Scenario;
 }
 
-export type StreamSource = Iterable<Float32Array | StreamItem> | AsyncIterable<Float32Array | StreamItem>;
+/**
+ * Random QAM that the backend makes, equalises and counts, so that no grid is copied. It is for links of one stream:
+ * one transmit antenna, and in the uplink no shared columns. A symbol's data depends on the seed and its number alone.
+ */
+export interface RandomItem extends Pick<StreamItem, "scenario" | "gains" | "gainSlopes" | "wantGains"> {
+  randomSymbols: number;
+  /** 4, 16, 64, 256 or 1024. Default 16. */
+  qam?: number;
+}
+
+export type AnyItem = StreamItem | RandomItem | (DeviceOptions & Pick<StreamItem, "tx" | "scenario">);
+export type StreamSource = Iterable<Float32Array | AnyItem> | AsyncIterable<Float32Array | AnyItem>;
 
 export interface StreamOptions {
   /** Paces the stream to the carrier's clock. */
@@ -54,7 +83,7 @@ export interface StreamOptions {
 }
 
 export interface Emulator {
-  /** The backend in use. With `auto` it becomes `wasm` if the GPU is lost for good. */
+  /** The backend in use. With `auto` it becomes `wasm` if the GPU fails. */
   readonly backend: BackendName;
   /** The GPU adapter, on `webgpu`. */
   readonly adapter: AdapterSummary | undefined;
@@ -69,7 +98,7 @@ export interface Emulator {
    * Sends whole symbols, [symbol, txAntennas, txColumns], through the channel. Calls may overlap and keep their order.
    * Leave `tx` alone until it resolves. Rejects with `InputError` for a wrong shape or a value that is not finite.
    */
-  process(tx: Float32Array, options?: ProcessOptions): Promise<Block>;
+  process(tx: Float32Array, options?: ProcessOptions | DeviceOptions): Promise<Block>;
   /** One block for each item, in order, with upload, compute and readback overlapped. */
   stream(source: StreamSource, options?: StreamOptions): AsyncGenerator<Block, void, undefined>;
   /**

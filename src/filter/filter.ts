@@ -46,7 +46,7 @@ class DelayLine extends Supervised implements Filter {
   }
 
   async process(samples: Float32Array): Promise<Float32Array> {
-    return this.submit(samples);
+    return this.submit(samples, true);
   }
 
   async flush(): Promise<Float32Array> {
@@ -68,7 +68,7 @@ class DelayLine extends Supervised implements Filter {
     if (rest.length > 0) yield rest;
   }
 
-  private submit(samples: Float32Array): Promise<Float32Array> {
+  private submit(samples: Float32Array, isAwaited = false): Promise<Float32Array> {
     this.supervisor.checkAlive();
     if (this.flushed) throw new InputError("This filter's input was ended by flush. Create another, with firstSample.");
     const { plan, history, nextSample: firstSample } = this;
@@ -100,6 +100,7 @@ class DelayLine extends Supervised implements Filter {
           samples: to - from,
           input: input.subarray(from * inputFloats, (before + to + after) * inputFloats),
           output: output.subarray(from * outputFloats, to * outputFloats),
+          awaitedRows: isAwaited ? count : undefined,
         }),
     });
     const done = this.inOrder([run], output);

@@ -1,2 +1,2 @@
+export { type QamOrder, qamDemap, qamMap } from "../dsp/qam.js";
 export { demodulate, type ModemOptions, modulate } from "./modem.js";
-export { type QamOrder, qamDemap, qamMap } from "./qam.js";

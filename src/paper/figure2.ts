@@ -1,8 +1,8 @@
 import { decibels } from "../analysis/accuracy.js";
 import { describeScenario } from "../analysis/describe.js";
 import { drawSeed, randomUniform, withEmulator } from "../analysis/experiment.js";
+import { Qam } from "../dsp/qam.js";
 import type { Emulator } from "../emulator/types.js";
-import { Qam } from "../ofdm/qam.js";
 import { toCsv } from "../plot/csv.js";
 import { linePlot } from "../plot/svg.js";
 import type { Band, Scenario } from "../scenario/types.js";

@@ -1,9 +1,9 @@
 import { decibels } from "../analysis/accuracy.js";
 import { randomUniform, withEmulator } from "../analysis/experiment.js";
 import { createDelayLineBaseline } from "../bench/baseline/delay-line.js";
+import { Qam } from "../dsp/qam.js";
 import { symbolRateHz } from "../model/timing.js";
 import { modulate } from "../ofdm/modem.js";
-import { Qam } from "../ofdm/qam.js";
 import { toCsv } from "../plot/csv.js";
 import { linePlot } from "../plot/svg.js";
 import { resolveScenario } from "../scenario/resolve.js";

@@ -1,6 +1,6 @@
-import { drawSeed, randomWords, WEYL_STEP, withEmulator } from "../analysis/experiment.js";
-import { mix32 } from "../dsp/random.js";
-import { Qam } from "../ofdm/qam.js";
+import { drawSeed, randomWords, withEmulator } from "../analysis/experiment.js";
+import { Qam } from "../dsp/qam.js";
+import { mix32, WEYL_STEP } from "../dsp/random.js";
 import { toCsv } from "../plot/csv.js";
 import { bandedPhi } from "../receivers/phi.js";
 import type { Scenario } from "../scenario/types.js";

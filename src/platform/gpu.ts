@@ -13,13 +13,16 @@ async function startDawn(hardwareOnly: boolean): Promise<GPU> {
     });
   });
   if (!hardwareOnly) await offerSwiftShader();
-  // Drivers probe for a display, and complain on stderr when this is unset.
-  if (process.platform === "linux") process.env.XDG_RUNTIME_DIR ??= "/nonexistent";
+  // Dawn refuses Mesa's software driver, and says so on stderr. Drivers that the user names are left alone.
+  if (!(process.env.VK_DRIVER_FILES ?? process.env.VK_ICD_FILENAMES))
+    process.env.VK_LOADER_DRIVERS_DISABLE ??= "lvp_icd*";
   return dawn.create([]);
 }
 
 /** The WebGPU entry point: the host's own, or Dawn in Node. Rejects with the reason when there is none. */
 export async function loadGpu(hardwareOnly: boolean): Promise<GPU> {
+  // Drivers probe for a display, and complain on stderr when this is unset.
+  if (isNode && process.platform === "linux") process.env.XDG_RUNTIME_DIR ??= "/nonexistent";
   const own = globalThis.navigator?.gpu;
   if (own) return own;
   if (!isNode) {
@@ -31,4 +34,26 @@ export async function loadGpu(hardwareOnly: boolean): Promise<GPU> {
   }
   if (!instances.has(hardwareOnly)) instances.set(hardwareOnly, startDawn(hardwareOnly));
   return instances.get(hardwareOnly) as Promise<GPU>;
+}
+
+let nullDevice: { gpu: GPU; device: GPUDevice } | undefined;
+
+/** A device of Dawn's Null backend, for the benchmark. */
+export async function loadNullDevice(): Promise<GPUDevice> {
+  if (nullDevice) return nullDevice.device;
+  const gpu = (await importInNode<{ create(options: string[]): GPU }>("webgpu")).create(["backend=null"]);
+  const adapter = await gpu.requestAdapter();
+  if (!adapter) throw new Error("Dawn has no Null backend here.");
+  nullDevice = { gpu, device: await adapter.requestDevice() };
+  return nullDevice.device;
+}
+
+/** Dawn and Chromium report finished work at once. Firefox looks only every 100 ms, and Deno every 10, or at a submission. */
+const POLLS = "Deno" in globalThis || (!isNode && !/Chrome\//.test(globalThis.navigator?.userAgent ?? ""));
+
+/** Waits for work on a device, and meanwhile prompts an implementation that would not look. */
+export function whilePolling<T>(device: GPUDevice, work: Promise<T>): Promise<T> {
+  if (!POLLS) return work;
+  const timer = setInterval(() => device.queue.submit([]), 1);
+  return work.finally(() => clearInterval(timer));
 }

@@ -1,7 +1,7 @@
 import { HermitianBand } from "../dsp/cholesky.js";
 import { storeProduct } from "../dsp/fft.js";
+import type { Qam } from "../dsp/qam.js";
 import { columnBins } from "../ofdm/modem.js";
-import type { Qam } from "../ofdm/qam.js";
 import type { Carrier } from "../scenario/carrier.js";
 import { envelopeImaginary, type LinkVectors } from "./link.js";
 

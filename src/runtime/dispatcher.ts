@@ -4,6 +4,8 @@ import type { Supervisor } from "./supervisor.js";
 /** Symbols or samples, any range of which can be run by itself. */
 export interface Task {
   readonly rows: number;
+  /** Whether a backend may run it as one with its neighbours. */
+  readonly merges?: boolean;
   maxRows(backend: Backend): number;
   run(backend: Backend, from: number, to: number): Promise<void>;
 }
@@ -20,13 +22,19 @@ export function pieceRows(rows: number, maxRows: number): number {
 export class Dispatcher {
   private inFlight = 0;
   private piecesInLastTask = 1;
+  /** Pieces like the last that the backend can run as one. */
+  private merged = 1;
   private readonly waiting: (() => void)[] = [];
 
   constructor(private readonly supervisor: Supervisor) {}
 
+  private get depth(): number {
+    return this.supervisor.current.depth * this.merged;
+  }
+
   /** Tasks like the last one that it takes to keep the backend busy. More would only hold memory. */
   get usefulTasks(): number {
-    return Math.ceil(this.supervisor.current.depth / this.piecesInLastTask);
+    return Math.ceil(this.depth / this.piecesInLastTask);
   }
 
   /** Settles only when every piece has, so that nothing writes to the task's arrays afterwards. */
@@ -35,10 +43,12 @@ export class Dispatcher {
     const running = new Set<Promise<void>>();
     const failures: unknown[] = [];
     const sizedFor = this.supervisor.current;
-    const step = pieceRows(task.rows, task.maxRows(sizedFor));
+    const maxRows = task.maxRows(sizedFor);
+    const step = pieceRows(task.rows, maxRows);
+    this.merged = Math.min(task.merges ? (sizedFor.merges ?? 1) : 1, Math.floor(maxRows / step));
     this.piecesInLastTask = Math.ceil(task.rows / step);
     for (let row = 0; row < task.rows && failures.length === 0; row += step) {
-      if (this.inFlight < this.supervisor.current.depth) this.inFlight++;
+      if (this.inFlight < this.depth) this.inFlight++;
       else await new Promise<void>((resolve) => this.waiting.push(resolve));
       const piece: Promise<void> = this.runPiece(task, row, Math.min(row + step, task.rows), sizedFor)
         .catch((error) => void failures.push(error))

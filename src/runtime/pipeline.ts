@@ -2,6 +2,8 @@ import { nextTask } from "../platform/tasks.js";
 
 /** The longest that a stream keeps timers and messages out, when nothing in it waits. */
 const BUSY_MS = 8;
+/** The read-ahead starts at no more than this, and grows by as much each time that the consumer has to wait again. */
+const DEPTH_STEP = 9;
 
 export interface Stages<Item, Result> {
   /** The most items between the source and the consumer, counting the one the consumer holds. */
@@ -31,6 +33,8 @@ export async function* pipeline<Item, Result>(
   let open = !signal?.aborted;
   let exhausted = false;
   let pulling = false;
+  let allowed = DEPTH_STEP;
+  let delivered = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let wake = (): void => {};
 
@@ -63,7 +67,7 @@ export async function* pipeline<Item, Result>(
     pump();
   };
   const pump = (): void => {
-    if (!open || pulling || timer !== undefined || queue.length >= stages.depth()) return;
+    if (!open || pulling || timer !== undefined || queue.length >= Math.min(allowed, stages.depth())) return;
     const waitMs = stages.waitMs();
     if (waitMs <= 0) {
       void pull();
@@ -80,6 +84,8 @@ export async function* pipeline<Item, Result>(
     let restedMs = performance.now();
     for (pump(); open || queue.length > 0; pump()) {
       if (!queue[0]?.settled) {
+        if (delivered) allowed += DEPTH_STEP;
+        delivered = false;
         await new Promise<void>((resolve) => {
           wake = resolve;
         });
@@ -87,6 +93,7 @@ export async function* pipeline<Item, Result>(
       }
       yield await queue[0].result;
       queue.shift();
+      delivered = true;
       if (performance.now() - restedMs < BUSY_MS) continue;
       pump();
       await nextTask();

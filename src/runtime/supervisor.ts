@@ -3,20 +3,22 @@ import type { BackendName } from "../backends/types.js";
 import { type Backend, DeviceLostError } from "../backends/types.js";
 import { createWasmBackend } from "../backends/wasm/backend.js";
 import { createWebGpuBackend } from "../backends/webgpu/backend.js";
+import { TargetError } from "../backends/webgpu/target.js";
 import { InputError, messageOf, show } from "../checks/errors.js";
 import { choice, whole } from "../checks/values.js";
+import { AutoBackend } from "./auto.js";
 import type { BackendOptions } from "./types.js";
 
 const MAX_THREADS = 256;
 /** Work that keeps killing devices, as a watchdog would, must not be retried for ever. */
 const MAX_LOSSES_IN_A_ROW = 3;
 
-export function warnThrough({ onWarning }: BackendOptions, message: string): void {
-  if (onWarning) onWarning(message);
-  else console.warn(`latetap: ${message}`);
+async function startGpu(isAuto: boolean, device?: GPUDevice): Promise<Backend> {
+  const gpu = await createWebGpuBackend(device, isAuto && !device);
+  return isAuto ? new AutoBackend(gpu, await createWasmBackend(1)) : gpu;
 }
 
-/** Picks a backend, and replaces it if its GPU is lost. */
+/** Picks a backend, and replaces it if its GPU is lost or, under `auto`, fails in any way. */
 export class Supervisor {
   private replacing: Promise<void> | undefined;
   private lossesInARow = 0;
@@ -27,7 +29,7 @@ export class Supervisor {
     /** Why `auto` is on `wasm`. */
     public fallbackReason: string | undefined,
     private readonly wanted: BackendName | "auto",
-    private readonly options: BackendOptions,
+    readonly options: BackendOptions,
   ) {}
 
   static async start(options: BackendOptions): Promise<Supervisor> {
@@ -48,7 +50,7 @@ export class Supervisor {
     if (wanted === "reference") return supervise(createReferenceBackend());
     if (wanted === "wasm") return supervise(await createWasmBackend(threads));
     try {
-      return supervise(await createWebGpuBackend(options.device, wanted === "auto" && !options.device));
+      return supervise(await startGpu(wanted === "auto", options.device));
     } catch (error) {
       if (wanted === "webgpu")
         throw new Error(`The webgpu backend cannot start: ${messageOf(error)}`, { cause: error });
@@ -57,14 +59,15 @@ export class Supervisor {
   }
 
   warn(message: string): void {
-    warnThrough(this.options, message);
+    if (this.options.onWarning) this.options.onWarning(message);
+    else console.warn(`latetap: ${message}`);
   }
 
   checkAlive(): void {
     if (this.destroyed) throw new Error("This object was destroyed. Create another.");
   }
 
-  /** Does the work, and does it again on the next backend if the device is lost under it. */
+  /** Does the work, and does it again on the next backend if this one is replaced. */
   async attempt<Result>(work: (backend: Backend) => Promise<Result>): Promise<Result> {
     for (;;) {
       if (this.replacing) await this.replacing;
@@ -76,7 +79,8 @@ export class Supervisor {
         return result;
       } catch (error) {
         this.checkAlive();
-        if (!(error instanceof DeviceLostError)) throw error;
+        const isGpuFault = backend.name === "webgpu" && !(error instanceof TargetError);
+        if (!(error instanceof DeviceLostError || (isGpuFault && this.wanted === "auto"))) throw error;
         if (backend === this.current) this.replacing ??= this.replace(error);
       }
     }
@@ -88,22 +92,33 @@ export class Supervisor {
   }
 
   /** If this rejects, `replacing` stays, and all later work fails with the same reason. */
-  private async replace(loss: DeviceLostError): Promise<void> {
+  private async replace(fault: unknown): Promise<void> {
     this.current.destroy();
-    const lost = `The GPU device was lost (${loss.message})`;
-    try {
-      if (++this.lossesInARow > MAX_LOSSES_IN_A_ROW)
-        throw new Error(`${MAX_LOSSES_IN_A_ROW} new ones were lost in a row.`);
-      this.current = await createWebGpuBackend(undefined, this.wanted === "auto");
-      this.warn(`${lost}. Going on with a new one; the output is unchanged.`);
-    } catch (error) {
-      const reason = `${lost}, and no other can be had: ${messageOf(error)}`;
-      if (this.wanted === "webgpu") throw new Error(reason, { cause: error });
+    const reason =
+      fault instanceof DeviceLostError
+        ? await this.renew(fault)
+        : `The GPU failed: ${messageOf(fault).replace(/\.?$/, ".")}`;
+    if (reason !== undefined) {
+      if (this.wanted === "webgpu") throw new Error(reason, { cause: fault });
       this.current = await createWasmBackend(this.options.threads ?? 1);
       this.fallbackReason = reason;
       this.warn(`${reason} Going on with wasm.`);
     }
     this.replacing = undefined;
     if (this.destroyed) this.current.destroy();
+  }
+
+  /** Takes a new device, or gives the reason why not. */
+  private async renew(loss: DeviceLostError): Promise<string | undefined> {
+    const lost = `The GPU device was lost (${loss.message})`;
+    try {
+      if (++this.lossesInARow > MAX_LOSSES_IN_A_ROW)
+        throw new Error(`${MAX_LOSSES_IN_A_ROW} new ones were lost in a row.`);
+      this.current = await startGpu(this.wanted === "auto");
+    } catch (error) {
+      return `${lost}, and no other can be had: ${messageOf(error)}`;
+    }
+    this.warn(`${lost}. Going on with a new one; the output is unchanged.`);
+    return undefined;
   }
 }

@@ -3,6 +3,7 @@ import type { BackendName } from "../backends/types.js";
 declare global {
   /** Merges with the WebGPU types that the user has. Importing `@webgpu/types` would clash with TypeScript's own. */
   interface GPUDevice {}
+  interface GPUBuffer {}
 }
 
 export interface BackendOptions {

@@ -80,8 +80,8 @@ export function addReadings(words: Words, clocks: readonly Clock[], sample: numb
       segment,
       fraction: segments - segment,
       segmentsPerSample: segmentsPerSample(clock),
-      rotationRe: Math.cos(angle),
-      rotationIm: Math.sin(angle),
+      rotationRe: angle === 0 ? 1 : Math.cos(angle),
+      rotationIm: angle === 0 ? 0 : Math.sin(angle),
       radiansPerSample: (2 * Math.PI * clock.offsetHz) / clock.sampleRateHz,
     });
     at += CLOCK_READING_WORDS;

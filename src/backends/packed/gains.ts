@@ -1,4 +1,6 @@
 import type { Gains } from "../../fading/supplied.js";
+import type { Plan } from "../../model/plan.js";
+import { memoized } from "../../platform/memoize.js";
 import type { Batch } from "../types.js";
 import { type Tables, tablesOf } from "./tables.js";
 
@@ -7,40 +9,48 @@ export function sortedGainFloats({ links }: Pick<Tables, "links">): number {
   return 2 * links.userChannels * links.rxAntennas * links.txAntennas * links.tapStride;
 }
 
-/** Calls `move` with each tap's float offset in the public layout and in the kernels'. */
-function forEachTap({ plan }: Batch, symbols: number, move: (listed: number, sorted: number) => void): void {
+/** For each tap of one symbol: its float offset in the public layout, and in the kernels'. */
+const placesOf = memoized((plan: Plan): Int32Array => {
   const { users, maxTaps, txAntennas, rxAntennas } = plan.channel;
   const { links, packed } = tablesOf(plan);
   const pairs = txAntennas * rxAntennas;
-  for (let symbol = 0; symbol < symbols; symbol++) {
-    for (let link = 0; link < users * pairs; link++) {
-      const { rows } = packed.userChannels[Math.floor(link / pairs)];
-      const listed = (symbol * users * pairs + link) * maxTaps;
-      const sorted = (symbol * links.userChannels * pairs + link) * links.tapStride;
-      for (let tap = 0; tap < rows.length; tap++) move(2 * (listed + rows[tap]), 2 * (sorted + tap));
+  const places = new Int32Array(2 * users * pairs * maxTaps);
+  let end = 0;
+  for (let link = 0; link < users * pairs; link++) {
+    for (const [tap, row] of packed.userChannels[Math.floor(link / pairs)].rows.entries()) {
+      places[end++] = 2 * (link * maxTaps + row);
+      places[end++] = 2 * (link * links.tapStride + tap);
     }
   }
+  return places.subarray(0, end);
+});
+
+/** Copies whole symbols from the public layout to the kernels', or with `side` 1 back. */
+function moveTaps(plan: Plan, symbols: number, from: Float32Array, to: Float32Array, side: 0 | 1): Float32Array {
+  const places = placesOf(plan);
+  const [fromFloats, toFloats] = [from.length / symbols, to.length / symbols];
+  for (let symbol = 0; symbol < symbols; symbol++) {
+    for (let i = 0; i < places.length; i += 2) {
+      const source = symbol * fromFloats + places[i + side];
+      const target = symbol * toFloats + places[i + 1 - side];
+      to[target] = from[source];
+      to[target + 1] = from[source + 1];
+    }
+  }
+  return to;
 }
 
 /** Supplied gains in the kernels' layout. With `ici` there are always slopes. */
-export function sortGains(batch: Batch, { values, slopes, perSymbol }: Gains): Gains {
-  const symbols = perSymbol ? batch.symbols : 1;
+export function sortGains({ plan, symbols: all }: Batch, { values, slopes, perSymbol }: Gains): Gains {
+  const symbols = perSymbol ? all : 1;
   const sort = (from: Float32Array | undefined): Float32Array => {
-    const to = new Float32Array(symbols * sortedGainFloats(tablesOf(batch.plan)));
-    if (!from) return to;
-    forEachTap(batch, symbols, (listed, sorted) => {
-      to[sorted] = from[listed];
-      to[sorted + 1] = from[listed + 1];
-    });
-    return to;
+    const to = new Float32Array(symbols * sortedGainFloats(tablesOf(plan)));
+    return from ? moveTaps(plan, symbols, from, to, 0) : to;
   };
-  return { values: sort(values), slopes: batch.plan.channel.ici ? sort(slopes) : undefined, perSymbol };
+  return { values: sort(values), slopes: plan.channel.ici ? sort(slopes) : undefined, perSymbol };
 }
 
 /** Copies the kernels' gains, or their slopes, into the caller's layout. */
-export function unsortGains(batch: Batch, from: Float32Array, to: Float32Array): void {
-  forEachTap(batch, batch.symbols, (listed, sorted) => {
-    to[listed] = from[sorted];
-    to[listed + 1] = from[sorted + 1];
-  });
+export function unsortGains({ plan, symbols }: Batch, from: Float32Array, to: Float32Array): void {
+  moveTaps(plan, symbols, from, to, 1);
 }

@@ -22,6 +22,10 @@ constants:
   # An FFT tile fills the 16 KiB of workgroup memory that every device has.
   TILE_QUADS: 512
   TILE_THREADS: 128
+  # A tap's segment and its polynomial, as the GPU keeps them between batches.
+  KEPT_TERM_FLOATS: 18
+  # For each user: wrong bits, wrong QAM symbols, the error's energy and the data's.
+  TOTALS: 4
 
 records:
   # What the grid and the time domain share.
@@ -234,6 +238,23 @@ records:
     - thetaRe: f32
     - thetaIm: f32
 
+  # Random QAM that the kernels make and count. Offsets are from the record's own start.
+  Traffic:
+    - axisBits
+    - perSpacing: f32 # 1 over the distance between neighbouring levels
+    - levelsAt # an axis's value, by label
+    - keysAt # two words for each symbol
+    - stripsAt # GPU only
+    - strips
+    - stripSymbols
+
+  # GPU only: the columns of one user that one thread counts.
+  Strip:
+    - packed
+    - sent # the first one's place in the transmitted symbol
+    - received
+    - width
+
   # A block of the time-domain filter. Gains are exact at knots, and linear between them.
   Line:
     - samples
@@ -298,6 +319,14 @@ records:
     - responsesAt
     - windowValuesAt
     - ringSumsAt
+    - suppliedAt # input: the caller's gains
+    - suppliedSlopesAt # or -1
+    - suppliedUsers
+    - suppliedTaps
+    - termsFromAt # trees: the polynomials that the batch before left, or -1
+    - termsToAt # where to leave them, or -1
+    - treesAt
+    - trafficAt # batch
 
   # GPU only: a user's quads, margins included.
   Window:

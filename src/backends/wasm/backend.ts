@@ -21,7 +21,12 @@ const LEAST_SHARED_COST = 2 ** 22;
 function maxSymbols(batch: Batch, threads: number): number {
   const tables = tablesOf(batch.plan);
   const gainFloats = batch.supplied?.perSymbol || batch.wanted ? sortedGainFloats(tables) : 0;
-  const byMemory = JOB_FLOATS / (16 + tables.links.clocks * CLOCK_READING_WORDS + gainFloats);
+  const gridFloats = batch.traffic
+    ? batch.previous.length + 4 * tables.links.rxAntennas * workOf(batch).record.rxColumns
+    : 0;
+  const byMemory = JOB_FLOATS / (16 + tables.links.clocks * CLOCK_READING_WORDS + gainFloats + gridFloats);
+  // Fewer symbols would leave lanes idle.
+  if (batch.traffic && gridFloats < COPIED_FLOATS && byMemory < ROW_MULTIPLE) return ROW_MULTIPLE;
   if (threads === 1) return Math.ceil(byMemory);
   const { record, cost } = workOf(batch);
   const copiedFloats =

@@ -1,5 +1,6 @@
 import { USER_WORDS, writeUser } from "../../generated/records.js";
 import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
+import { addTraffic, keysOf } from "../packed/traffic.js";
 import type { Words } from "../packed/words.js";
 import { addNodeReadings, addTiming, type Work } from "../packed/work.js";
 import type { Batch } from "../types.js";
@@ -11,7 +12,10 @@ export function makeJob(batch: Batch, { tables, users, record, method }: Work, w
   words.addRecords(users, USER_WORDS, writeUser);
   const { timingsAt, readingsAt } = addTiming(words, batch, tables);
   const nodeReadingsAt = addNodeReadings(words, batch, tables);
-  const { symbols, tx, previous, tails, rx, csi, wanted } = batch;
+  const { symbols, tx, previous, tails, rx, csi, wanted, traffic } = batch;
+  const trafficAt = traffic && addTraffic(words, traffic);
+  const keys = batch.draw && keysOf(batch.draw);
+  const draw = keys && { keysAt: words.addInts(keys.words), ...keys.noise };
   const gainFloats = sortedGainFloats(tables);
   const supplied = batch.supplied && sortGains(batch, batch.supplied);
   const gainsFor = (target: unknown): Float32Array | undefined =>
@@ -24,8 +28,10 @@ export function makeJob(batch: Batch, { tables, users, record, method }: Work, w
     timingsAt,
     readingsAt,
     nodeReadingsAt,
+    trafficAt,
+    draw,
     gainFloats,
-    rxFloats: 2 * symbols * tables.links.rxAntennas * record.rxColumns,
+    rxFloats: traffic ? 0 : 2 * symbols * tables.links.rxAntennas * record.rxColumns,
     inputs: { tx, previous, tails: tails?.values, gains: supplied?.values, slopes: supplied?.slopes },
     outputs: {
       get rx() {
@@ -34,6 +40,7 @@ export function makeJob(batch: Batch, { tables, users, record, method }: Work, w
       csi,
       gains: gainsFor(wanted),
       slopes: gainsFor(wanted?.slopes),
+      totals: traffic && new Float32Array(traffic.totals.buffer),
     },
   };
 }

@@ -15,6 +15,17 @@ export interface Exports extends MethodExports {
   gridAddress(): number;
   workAddress(): number;
   openTables(words: number): number;
+  rekey(noiseKey0: number, noiseKey1: number): number;
+  makeData(traffic: number, symbols: number, tx: number): void;
+  countErrors(
+    traffic: number,
+    users: number,
+    symbols: number,
+    tx: number,
+    rx: number,
+    csi: number,
+    totals: number,
+  ): void;
   openGrid(): void;
   fade(readings: number, gains: number, slopes: number): void;
   beginSymbol(

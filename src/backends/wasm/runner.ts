@@ -3,6 +3,7 @@ import type { MethodName } from "../types.js";
 import type { Kernels } from "./kernels.js";
 import { runBanded } from "./methods/banded.js";
 import { runClusters } from "./methods/clusters.js";
+import { runTraffic } from "./traffic.js";
 import type { GridJob, Job, JobTables, LineJob } from "./types.js";
 
 /** Runs jobs on one thread. Symbols go through a few at a time, so memory does not grow with a batch and stays in cache. */
@@ -10,6 +11,8 @@ export class JobRunner {
   private tables: JobTables | undefined;
   /** Where a job's own memory starts. */
   private jobMark = 0;
+  /** Whether the tables have another seed's keys in them. */
+  private rekeyed = false;
   private readonly opened = new Set<MethodName | "grid">();
 
   constructor(readonly kernels: Kernels) {}
@@ -56,16 +59,22 @@ export class JobRunner {
 
   private runGrid(tables: JobTables, job: GridJob): void {
     const { call } = this.kernels;
-    const { method } = job;
+    const { method, draw, trafficAt } = job;
+    if (this.rekeyed && !draw) this.tables = undefined;
     this.begin(tables);
+    this.rekeyed = draw !== undefined;
+    if (draw)
+      this.kernels.ints.set(job.words.subarray(draw.keysAt), (call.rekey(draw.noiseKey0, draw.noiseKey1) >>> 0) / 4);
     // The cluster method needs the banded methods' tables only for the CSI.
-    if (method !== "clusters" || job.outputs.csi) this.open("grid", call.openGrid);
+    if (method !== "clusters" || job.outputs.csi || trafficAt !== undefined) this.open("grid", call.openGrid);
     this.open(method, call[`${method}Open`]);
     this.jobMark = call.mark();
     this.kernels.refresh();
     writeWork(this.kernels, call.workAddress() / 4, job.work);
-    if (method === "clusters") runClusters(this.kernels, tables, job);
-    else runBanded(this.kernels, tables, job, method);
+    const run = (plain: GridJob): void =>
+      method === "clusters" ? runClusters(this.kernels, tables, plain) : runBanded(this.kernels, tables, plain, method);
+    if (trafficAt === undefined) run(job);
+    else runTraffic(this.kernels, tables, job, run);
   }
 
   private open(part: MethodName | "grid", reserve: () => void): void {

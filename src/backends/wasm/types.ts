@@ -20,6 +20,10 @@ export interface GridJob {
   readonly readingsAt: number;
   /** Of the readings at the cluster method's nodes. */
   readonly nodeReadingsAt: number;
+  /** Of the `Traffic` record. With one, `tx` and `rx` are empty. */
+  readonly trafficAt?: number;
+  /** Another seed's keys, which end the words. */
+  readonly draw?: { readonly keysAt: number; readonly noiseKey0: number; readonly noiseKey1: number };
   readonly gainFloats: number;
   /** The length of `outputs.rx`, which may not exist until it is read. */
   readonly rxFloats: number;
@@ -35,6 +39,8 @@ export interface GridJob {
     readonly csi?: Float32Array;
     readonly gains?: Float32Array;
     readonly slopes?: Float32Array;
+    /** The bytes of the traffic's float64 totals. */
+    readonly totals?: Float32Array;
   };
 }
 

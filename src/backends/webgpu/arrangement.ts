@@ -93,7 +93,7 @@ function addCover(
   words: Words,
   users: readonly UserRecord[],
   counts: Counts,
-): { coverStartsAt: number; coverAt: number } {
+): { coverStartsAt: number; coverAt: number; deepest: number } {
   const forEachQuad = (visit: (quad: number, user: number) => void): void => {
     for (const [index, user] of users.entries()) {
       const [low, high] = counts.windowQuads > 0 ? [user.reachLow, user.reachHigh] : [user.low, user.high];
@@ -102,29 +102,38 @@ function addCover(
   };
   const starts = new Int32Array(counts.spanQuads + 1);
   forEachQuad((quad) => starts[quad + 1]++);
+  const deepest = starts.reduce((most, count) => Math.max(most, count));
   for (let quad = 0; quad < counts.spanQuads; quad++) starts[quad + 1] += starts[quad];
   const coverStartsAt = words.addInts(starts);
   const coverAt = words.reserve(starts[counts.spanQuads]);
   forEachQuad((quad, user) => {
     words.ints[coverAt + starts[quad]++] = user;
   });
-  return { coverStartsAt, coverAt };
+  return { coverStartsAt, coverAt, deepest };
 }
 
 type ListName = "usersAt" | "windowsAt" | "windowOwnersAt" | "ownersAt" | "coverStartsAt" | "coverAt";
 
 /** The lists by which a thread finds its user with one read. They lead the `batch` binding. */
-export const threadListsOf = memoized((work: Work): { words: Int32Array; offsets: Pick<FrameRecord, ListName> } => {
-  const { counts, windows, listBytes } = arrangementOf(work);
-  const words = new Words(listBytes / 4);
-  const usersAt = words.addRecords(work.users, USER_WORDS, writeUser);
-  const windowsAt = words.addRecords(windows, WINDOW_WORDS, writeWindow);
-  const windowOwnersAt = words.reserve(counts.windowQuads);
-  const ownersAt = words.reserve(counts.ownQuads);
-  for (const [user, { at, quads, ownAt }] of windows.entries()) {
-    words.ints.fill(user, windowOwnersAt + at, windowOwnersAt + at + quads);
-    words.ints.fill(user, ownersAt + ownAt, ownersAt + (windows[user + 1]?.ownAt ?? counts.ownQuads));
-  }
-  const cover = work.tables.links.uplink ? addCover(words, work.users, counts) : { coverStartsAt: 0, coverAt: 0 };
-  return { words: words.used(), offsets: { usersAt, windowsAt, windowOwnersAt, ownersAt, ...cover } };
-});
+export const threadListsOf = memoized(
+  (work: Work): { words: Int32Array; offsets: Pick<FrameRecord, ListName>; deepestCover: number } => {
+    const { counts, windows, listBytes } = arrangementOf(work);
+    const words = new Words(listBytes / 4);
+    const usersAt = words.addRecords(work.users, USER_WORDS, writeUser);
+    const windowsAt = words.addRecords(windows, WINDOW_WORDS, writeWindow);
+    const windowOwnersAt = words.reserve(counts.windowQuads);
+    const ownersAt = words.reserve(counts.ownQuads);
+    for (const [user, { at, quads, ownAt }] of windows.entries()) {
+      words.ints.fill(user, windowOwnersAt + at, windowOwnersAt + at + quads);
+      words.ints.fill(user, ownersAt + ownAt, ownersAt + (windows[user + 1]?.ownAt ?? counts.ownQuads));
+    }
+    const { deepest, ...cover } = work.tables.links.uplink
+      ? addCover(words, work.users, counts)
+      : { coverStartsAt: 0, coverAt: 0, deepest: 0 };
+    return {
+      words: words.used(),
+      offsets: { usersAt, windowsAt, windowOwnersAt, ownersAt, ...cover },
+      deepestCover: deepest,
+    };
+  },
+);

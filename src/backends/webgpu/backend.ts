@@ -1,17 +1,23 @@
 import { InputError } from "../../checks/errors.js";
+import type { LinksRecord } from "../../generated/records.js";
 import type { Plan } from "../../model/plan.js";
 import type { Channel } from "../../scenario/resolve.js";
+import { lineTablesOf } from "../packed/line.js";
 import type { Tables } from "../packed/tables.js";
 import { workOf } from "../packed/work.js";
+import { countOnHost } from "../traffic.js";
 import type { AdapterSummary, Backend, Batch, SampleBlock } from "../types.js";
 import { variantOf } from "./banded.js";
 import { bindingLimitBytes, requestDevice, summarise } from "./device.js";
-import { gridDemand, runGrid } from "./grid.js";
+import { gridDemand, gridSubmission } from "./grid.js";
 import { lineSubmission, sampleDemand } from "./line.js";
+import { MERGED_BATCHES, Merger } from "./merger.js";
 import { pipelinesOf } from "./pipelines.js";
 import { Queue } from "./queue.js";
 import { runInHalves } from "./shards.js";
 import { kernelsForAnyAllocation } from "./stages.js";
+import { userTurns } from "./submission.js";
+import { fillTarget } from "./target.js";
 
 /** The size that a batch's largest buffer aims at. */
 const BATCH_BYTES = 2 ** 25;
@@ -21,20 +27,25 @@ const BATCH_BYTES = 2 ** 25;
  */
 export const SUBMISSION_COST = { hardware: 2 ** 28, software: 2 ** 24 };
 
+/** Mesa's software driver ends a thread after 65,535 turns of its loops, without an error. */
+const MESA_LOOP_TURNS = 60_000;
+
 const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
 
 export class WebGpuBackend implements Backend {
   readonly name = "webgpu";
   /** One batch uploading, one computing and one being read. */
   readonly depth = 3;
+  readonly merges = MERGED_BATCHES;
   readonly adapter: AdapterSummary;
   readonly queue: Queue;
   private readonly limitBytes: number;
   private readonly costBudget: number;
+  private readonly merger = new Merger((parts) => this.submit(parts));
   private readonly prepared = new WeakSet<Tables>();
 
   constructor(
-    private readonly device: GPUDevice,
+    readonly device: GPUDevice,
     private readonly ownsDevice: boolean,
   ) {
     this.adapter = summarise(device.adapterInfo);
@@ -56,17 +67,17 @@ export class WebGpuBackend implements Backend {
     // The uplink's residual is one noise whose variance sums over all users, so they cannot be run apart.
     const inseparable = work.tables.links.uplink && work.tables.grid.rings > 0;
     const divisible = batch.plan.userChannels.length > 1 && !inseparable;
-    if (divisible && (tooLarge || work.cost > SUBMISSION_COST.hardware))
-      return runInHalves(batch, (half) => this.run(half));
+    const isLong = work.cost > SUBMISSION_COST.hardware;
+    if (divisible && (tooLarge || isLong)) return this.runSplit(batch);
     if (tooLarge)
       this.refuse(inseparable ? 'One uplink symbol with residual: "noise"' : "One symbol of one user", bytes);
-    if (work.method !== "clusters") await this.prepare(work.tables);
-    return runGrid(this.queue, batch);
+    this.checkLoops(work.tables.links, work.tables.grid.rings);
+    if (work.method !== "clusters" && !this.prepared.has(work.tables)) await this.prepare(work.tables);
+    return this.merger.add(batch, Math.min(batch.maxSymbols ?? Infinity, this.maxSymbols(batch)));
   }
 
   maxSamples(plan: Plan<Channel>): number {
     const { fixedBytes, bytes, cost } = sampleDemand(plan);
-    if (fixedBytes + bytes > this.limitBytes) this.refuse("The time-domain filter", fixedBytes + bytes);
     return Math.max(
       1,
       Math.floor(Math.min(Math.min(BATCH_BYTES, this.limitBytes - fixedBytes) / bytes, this.costBudget / cost)),
@@ -74,7 +85,10 @@ export class WebGpuBackend implements Backend {
   }
 
   async filter(block: SampleBlock): Promise<void> {
-    return this.queue.run(lineSubmission(block));
+    const { fixedBytes, bytes, cost } = sampleDemand(block.plan);
+    if (fixedBytes + bytes > this.limitBytes) this.refuse("The time-domain filter", fixedBytes + bytes);
+    this.checkLoops(lineTablesOf(block.plan).links, 0);
+    return this.queue.run({ ...lineSubmission(block), isLong: cost > SUBMISSION_COST.hardware });
   }
 
   stageSeconds(): Record<string, number> | undefined {
@@ -87,8 +101,27 @@ export class WebGpuBackend implements Backend {
     if (this.ownsDevice) this.device.destroy();
   }
 
+  private async submit(parts: readonly Batch[]): Promise<void> {
+    return this.queue.run({ ...gridSubmission(parts), isLong: workOf(parts[0]).cost > SUBMISSION_COST.hardware });
+  }
+
+  /** The halves meet on the host. */
+  private runSplit(batch: Batch): Promise<void> {
+    const run = (plain: Batch): Promise<void> =>
+      runInHalves({ ...plain, plan: plain.draw ?? plain.plan, draw: undefined }, (half) => this.run(half));
+    if (batch.traffic) return countOnHost(batch, batch.traffic, run);
+    return batch.target ? fillTarget(batch, batch.target, run) : run(batch);
+  }
+
+  /** One user's antennas and taps are the only sum that is never cut. */
+  private checkLoops(links: LinksRecord, rings: number): void {
+    if (userTurns(links) * (2 + rings) < MESA_LOOP_TURNS || !/llvmpipe|lavapipe/i.test(this.adapter.name)) return;
+    throw new InputError(
+      `${links.txAntennas} transmit antennas with ${links.tapStride} taps need longer loops than ${this.adapter.name} runs. Use the wasm backend, or fewer of them.`,
+    );
+  }
+
   private async prepare(tables: Tables): Promise<void> {
-    if (this.prepared.has(tables)) return;
     const compile = (): Promise<unknown> =>
       Promise.all(
         kernelsForAnyAllocation(tables).map((kernel) => pipelinesOf(this.device).get(kernel, variantOf(tables))),

@@ -9,7 +9,15 @@ import { addTiming } from "../packed/work.js";
 import { arrangementOf, threadListsOf } from "./arrangement.js";
 import type { GridProgram } from "./methods/types.js";
 import { gridStages } from "./stages.js";
-import { COMPLEX_BYTES, fadingDispatches, placeAreas, QUAD_BYTES, toQuads, twiddleQuads } from "./submission.js";
+import {
+  COMPLEX_BYTES,
+  fadingDispatches,
+  placeAreas,
+  QUAD_BYTES,
+  threadsOf,
+  toQuads,
+  twiddleQuads,
+} from "./submission.js";
 
 export function variantOf({ grid }: Tables): Variant {
   return { ici: grid.ici === 1, residual: grid.rings > 0 };
@@ -54,16 +62,17 @@ export const banded: GridProgram = {
     const { counts, scratch, bytes } = arrangementOf(work);
     const lists = threadListsOf(work);
     const quadTables = quadTablesOf(tables);
-    const words = new Words(lists.words.length + 16 * symbols);
-    words.addInts(lists.words);
+    const words = new Words(16 * symbols);
     const timing = addTiming(words, batch, tables);
     const gainValues = sortedGainFloats(tables) / 2;
     const held = supplied?.perSymbol === false;
     const areas = placeAreas(scratch, symbols);
-    const frame: FrameRecord = {
+    // The queue fills in the rest.
+    const frame = {
       ...counts,
       ...lists.offsets,
-      ...timing,
+      timingsAt: lists.words.length + timing.timingsAt,
+      readingsAt: lists.words.length + timing.readingsAt,
       ...areas.offsets,
       ...transferred,
       instants: symbols,
@@ -72,12 +81,13 @@ export const banded: GridProgram = {
       envelopeAt: quadTables.envelopeAt,
       gainStride: held ? 0 : gainValues,
       slopesAt: gainValues * (held ? 1 : symbols),
-    };
+    } as FrameRecord;
     return {
       variant: variantOf(tables),
       tables: tables.words,
       quadTables: quadTables.values,
-      batch: words.used(),
+      lists: lists.words,
+      words,
       records: { links, grid, work: work.record, frame },
       bytes: {
         gains: COMPLEX_BYTES * frame.slopesAt * (1 + grid.ici),
@@ -85,7 +95,9 @@ export const banded: GridProgram = {
         trees: symbols * bytes.trees,
       },
       dispatches: [
-        ...(supplied ? [] : fadingDispatches(links, tables.packed.mixed, symbols, 1 + grid.ici)),
+        ...(supplied
+          ? [threadsOf("fading.unpack", frame.slopesAt)]
+          : fadingDispatches(links, tables.packed.mixed, symbols, 1 + grid.ici)),
         ...gridStages(work, frame, csi !== undefined),
       ],
     };

@@ -27,8 +27,8 @@ export class Buffers {
   get(label: string, usage: number, bytes = 0): GPUBuffer {
     const existing = this.named.get(label);
     if (existing && existing.size >= bytes) return existing;
-    existing?.destroy();
     const buffer = this.create(label, usage, bytes);
+    existing?.destroy();
     this.named.set(label, buffer);
     this.generation++;
     return buffer;
@@ -37,8 +37,7 @@ export class Buffers {
   takeReadback(bytes: number): GPUBuffer {
     const idle = this.idleReadbacks.pop();
     if (idle && idle.size >= bytes) return idle;
-    if (idle) this.readbacks.delete(idle);
-    idle?.destroy();
+    if (idle) this.dropReadback(idle);
     const buffer = this.create("readback", USAGE.mapRead | USAGE.copyTarget, bytes);
     this.readbacks.add(buffer);
     return buffer;
@@ -46,6 +45,19 @@ export class Buffers {
 
   returnReadback(buffer: GPUBuffer): void {
     this.idleReadbacks.push(buffer);
+  }
+
+  /** Lets go of all but the readbacks in use. After a failure, any of them may be invalid. */
+  forget(): void {
+    for (const buffer of this.named.values()) buffer.destroy();
+    this.named.clear();
+    for (const buffer of this.idleReadbacks.splice(0)) this.dropReadback(buffer);
+    this.generation++;
+  }
+
+  dropReadback(buffer: GPUBuffer): void {
+    this.readbacks.delete(buffer);
+    buffer.destroy();
   }
 
   destroy(): void {

@@ -16,7 +16,12 @@ export function summarise(info: GPUAdapterInfo | undefined): AdapterSummary {
 }
 
 async function requestAdapter(hardwareOnly: boolean): Promise<GPUAdapter> {
-  const adapter = await (await loadGpu(hardwareOnly)).requestAdapter({ powerPreference: "high-performance" });
+  const gpu = await loadGpu(hardwareOnly);
+  const options = { powerPreference: "high-performance" } as const;
+  // Older GPUs have only the compatibility level. Dawn would print a complaint for each driver that it then tries.
+  const adapter =
+    (await gpu.requestAdapter(options)) ??
+    (isNode ? null : await gpu.requestAdapter({ ...options, featureLevel: "compatibility" }));
   if (!adapter) {
     const remedy = isNode
       ? " Install a GPU driver, or for a software adapter Chromium or the npm package @sparticuz/chromium."

@@ -1,67 +1,151 @@
-import { sortedGainFloats, sortGains, unsortGains } from "../packed/gains.js";
+import { sortedGainFloats, unsortGains } from "../packed/gains.js";
+import { keysOf } from "../packed/traffic.js";
 import { type Work, workOf } from "../packed/work.js";
 import type { Batch } from "../types.js";
 import { banded } from "./banded.js";
 import { clusters } from "./methods/clusters.js";
 import type { GridProgram } from "./methods/types.js";
-import type { Queue } from "./queue.js";
-import { COMPLEX_BYTES, type Submission, type Transfer } from "./submission.js";
+import type { StorageName } from "./pipelines.js";
+import { COMPLEX_BYTES, type Download, type Submission, type Upload } from "./submission.js";
+import { countBytes, trafficStages } from "./traffic.js";
 
 const programOf = ({ method }: Work): GridProgram => (method === "clusters" ? clusters : banded);
+
+/** Complex values in one symbol of each array. */
+function sizesOf(
+  { plan, csi, traffic }: Batch,
+  { tables: { links }, record }: Work,
+): Record<"tx" | "rx" | "csi" | "gains", number> {
+  const pairs = links.rxAntennas * links.txAntennas;
+  return {
+    tx: links.txAntennas * record.txColumns,
+    rx: links.rxAntennas * record.rxColumns,
+    csi: csi || traffic ? pairs * record.packedColumns : 0,
+    gains: plan.channel.users * pairs * plan.channel.maxTaps,
+  };
+}
 
 /** The largest buffer of a batch is at most `fixedBytes`, or `symbolBytes` for each symbol. */
 export function gridDemand(batch: Batch): { fixedBytes: number; symbolBytes: number } {
   const work = workOf(batch);
-  const { links } = work.tables;
-  const { txColumns, rxColumns, tailColumns } = work.record;
+  const sizes = sizesOf(batch, work);
   const { fixed, gains, scratch, trees, readings } = programOf(work).demand(work, batch);
+  const supplied = batch.supplied ? sizes.gains * (batch.supplied.slopes ? 2 : 1) : 0;
   // Twice, for the symbol before the batch.
-  const input = COMPLEX_BYTES * links.txAntennas * (2 * txColumns + tailColumns);
-  const output = COMPLEX_BYTES * links.rxAntennas * rxColumns + (batch.csi?.byteLength ?? 0) / batch.symbols;
+  const input = COMPLEX_BYTES * (2 * sizes.tx + work.tables.links.txAntennas * work.record.tailColumns + supplied);
+  const output =
+    COMPLEX_BYTES * (sizes.rx + sizes.csi) + (batch.traffic ? countBytes(work) + COMPLEX_BYTES * sizes.tx : 0);
   const wanted = batch.wanted ? 4 * sortedGainFloats(work.tables) * (batch.wanted.slopes ? 2 : 1) : 0;
   return { fixedBytes: fixed, symbolBytes: Math.max(input, gains, scratch, trees, readings, output + wanted) };
 }
 
-/** Arrays that lie end to end in a buffer. */
-function transfers(buffer: Transfer["buffer"], ...arrays: (Float32Array | undefined)[]): Transfer[] {
-  let end = 0;
-  return arrays.flatMap((values) => {
-    end += values?.byteLength ?? 0;
-    return values ? [{ buffer, atBytes: end - values.byteLength, values }] : [];
-  });
+/** Whether `next` can run in one submission with `last`, which it follows. */
+export function continues(last: Batch, next: Batch): boolean {
+  const isPlain = ({ traffic, draw, supplied }: Batch): boolean => !traffic && !draw && supplied?.perSymbol !== false;
+  const has = (batch: Batch): string =>
+    [batch.csi, batch.wanted, batch.wanted?.slopes, batch.supplied, batch.supplied?.slopes, batch.target]
+      .map(Boolean)
+      .join();
+  return (
+    next.firstSymbol === last.firstSymbol + last.symbols &&
+    workOf(next) === workOf(last) &&
+    isPlain(last) &&
+    isPlain(next) &&
+    has(next) === has(last)
+  );
 }
 
-/** For a batch that fits the device. `gains` and `slopes` receive the wanted ones, in the kernels' layout. */
-export function gridSubmission(batch: Batch, gains?: Float32Array, slopes?: Float32Array): Submission {
-  const { tx, previous, tails, csi } = batch;
-  const rx = batch.rx();
-  const work = workOf(batch);
-  const tailsAt = (previous.length + tx.length) / 2;
-  const program = programOf(work).submission(batch, work, { tailsAt, csiAt: rx.length / 2 });
-  const supplied = batch.supplied && sortGains(batch, batch.supplied);
-  const slopesAtBytes = COMPLEX_BYTES * program.records.frame.slopesAt;
-  const gainTransfers = (values?: Float32Array, changes?: Float32Array): Transfer[] => [
-    ...transfers("gains", values),
-    ...transfers("gains", changes).map((transfer) => ({ ...transfer, atBytes: slopesAtBytes })),
-  ];
+function uploadsOf(parts: readonly Batch[]): { uploads: Upload[]; starts: number[] } {
+  const [{ previous, tails, traffic }] = parts;
+  const uploads: Upload[] = [];
+  let end = 0;
+  const place = (arrays: readonly (Float32Array | undefined)[], gapFloats = 0): number => {
+    const start = end / 2;
+    for (const values of arrays) {
+      if (values) uploads.push({ buffer: "input", atBytes: 4 * end, values });
+      end += values?.length ?? 0;
+    }
+    end += gapFloats;
+    return start;
+  };
+  place([previous, ...parts.map(({ tx }) => tx)], traffic ? parts[0].symbols * previous.length : 0);
+  const gains = [parts.map(({ supplied }) => supplied?.values), parts.map(({ supplied }) => supplied?.slopes)];
+  return { uploads, starts: [[tails?.values], ...gains, []].map((arrays) => place(arrays)) };
+}
+
+/** For consecutive batches that together fit the device. */
+export function gridSubmission(parts: readonly Batch[]): Submission {
+  const symbols = parts.reduce((sum, part) => sum + part.symbols, 0);
+  const [first] = parts;
+  const { plan, traffic, wanted, supplied } = first;
+  const work = workOf(first);
+  const sizes = sizesOf(first, work);
+  const { uploads, starts } = uploadsOf(parts);
+  const [tailsAt, suppliedAt, slopesAt, inputValues] = starts;
+  const [csiAt, outputValues] = [symbols * sizes.rx, symbols * (sizes.rx + sizes.csi)];
+  const transferred = {
+    tailsAt,
+    csiAt,
+    suppliedAt,
+    suppliedSlopesAt: supplied?.slopes ? slopesAt : -1,
+    suppliedUsers: plan.channel.users,
+    suppliedTaps: plan.channel.maxTaps,
+  };
+  const whole = { ...first, symbols, csi: traffic ? first.tx : first.csi };
+  const { words, ...program } = programOf(work).submission(whole, work, transferred);
+  const { frame } = program.records;
+
+  /** One copy for all parts, from which each takes its own rows. */
+  const download = (
+    buffer: StorageName,
+    at: number,
+    rowFloats: number,
+    take: (part: Batch, rows: Float32Array) => void,
+  ): Download => ({
+    buffer,
+    atBytes: COMPLEX_BYTES * at,
+    floats: symbols * rowFloats,
+    take(values) {
+      for (const part of parts) {
+        const from = (part.firstSymbol - first.firstSymbol) * rowFloats;
+        take(part, values.subarray(from, from + part.symbols * rowFloats));
+      }
+    },
+  });
+  const downloads: Download[] = [];
+  for (const { target, firstSymbol, symbols } of parts) {
+    const atBytes = COMPLEX_BYTES * (firstSymbol - first.firstSymbol) * sizes.rx;
+    if (target) downloads.push({ buffer: "output", atBytes, floats: 2 * symbols * sizes.rx, target });
+  }
+  if (!traffic && !first.target)
+    downloads.push(download("output", 0, 2 * sizes.rx, (part, rows) => part.rx().set(rows)));
+  if (first.csi) downloads.push(download("output", csiAt, 2 * sizes.csi, (part, rows) => part.csi?.set(rows)));
+  for (const [name, at] of [
+    ["values", 0],
+    ["slopes", frame.slopesAt],
+  ] as const) {
+    if (!wanted?.[name]) continue;
+    const unsort = (part: Batch, rows: Float32Array): void =>
+      unsortGains(part, rows, part.wanted?.[name] as Float32Array);
+    downloads.push(download("gains", at, sortedGainFloats(work.tables), unsort));
+  }
+
+  const counting = traffic && trafficStages(traffic, work, words, outputValues);
+  if (counting) frame.trafficAt = (program.lists?.length ?? 0) + counting.trafficAt;
+  const keys = first.draw && keysOf(first.draw);
+  const outputBytes = COMPLEX_BYTES * outputValues + 4 * (counting?.download.floats ?? 0);
   return {
     ...program,
+    batch: words.used(),
+    keys: keys?.words,
+    records: keys ? { ...program.records, links: { ...program.records.links, ...keys.noise } } : program.records,
     bytes: {
       ...program.bytes,
-      input: COMPLEX_BYTES * tailsAt + (tails?.values.byteLength ?? 0),
-      output: rx.byteLength + (csi?.byteLength ?? 0),
+      input: COMPLEX_BYTES * inputValues,
+      output: Math.max(outputBytes, counting?.make.toInput?.bytes ?? 0),
     },
-    uploads: [...transfers("input", previous, tx, tails?.values), ...gainTransfers(supplied?.values, supplied?.slopes)],
-    downloads: [...transfers("output", rx, csi), ...gainTransfers(gains, slopes)],
+    uploads,
+    dispatches: counting ? [counting.make, ...program.dispatches, counting.count] : program.dispatches,
+    downloads: counting ? [...downloads, counting.download] : downloads,
   };
-}
-
-/** Runs a batch that fits the device. */
-export async function runGrid(queue: Queue, batch: Batch): Promise<void> {
-  const { wanted } = batch;
-  const gainFloats = batch.symbols * sortedGainFloats(workOf(batch).tables);
-  const [gains, slopes] = [wanted?.values, wanted?.slopes].map((target) => target && new Float32Array(gainFloats));
-  await queue.run(gridSubmission(batch, gains, slopes));
-  if (gains && wanted) unsortGains(batch, gains, wanted.values);
-  if (slopes && wanted?.slopes) unsortGains(batch, slopes, wanted.slopes);
 }

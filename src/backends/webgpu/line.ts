@@ -6,7 +6,15 @@ import { sortedGainFloats } from "../packed/gains.js";
 import { type LineTables, lineTablesOf, packBlock, readingWordsPerSample } from "../packed/line.js";
 import { Words } from "../packed/words.js";
 import type { SampleBlock } from "../types.js";
-import { COMPLEX_BYTES, fadingDispatches, QUAD_BYTES, type Submission, threadsOf } from "./submission.js";
+import {
+  COMPLEX_BYTES,
+  chunked,
+  fadingDispatches,
+  QUAD_BYTES,
+  type Submission,
+  threadsOf,
+  userTurns,
+} from "./submission.js";
 
 /** Rows of delayed input for each input channel. */
 const rowsPerChannel = ({ links }: LineTables): number => (links.uplink ? links.tapStride : links.delays);
@@ -56,7 +64,7 @@ export function lineSubmission(block: SampleBlock, words = new Words()): Submiss
   const dispatches = [
     ...fadingDispatches(links, tables.packed.mixed, line.knots, 1),
     threadsOf("line.delayTaps", delayedQuads),
-    threadsOf("line.sumTaps", runs * outputChannels),
+    ...chunked("line.sumTaps", runs * outputChannels, links.uplink ? links.userChannels : 1, userTurns(links)),
   ];
   return {
     variant: { ici: false, residual: false },
@@ -73,6 +81,8 @@ export function lineSubmission(block: SampleBlock, words = new Words()): Submiss
     },
     uploads: [{ buffer: "input", atBytes: 0, values: block.input }],
     dispatches,
-    downloads: [{ buffer: "output", atBytes: 0, values: block.output }],
+    downloads: [
+      { buffer: "output", atBytes: 0, floats: block.output.length, take: (values) => block.output.set(values) },
+    ],
   };
 }

@@ -27,6 +27,7 @@ const MODULES = {
     "clusters/downlink.wgsl",
     "clusters/uplink.wgsl",
   ],
+  traffic: ["noise.wgsl", "traffic.wgsl"],
   baseline: ["baseline.wgsl"],
   line: ["noise.wgsl", "fading.wgsl", "delay-line.wgsl"],
 } satisfies Record<string, ShaderFile[]>;
@@ -50,7 +51,7 @@ export class Pipelines {
     string,
     { module: GPUShaderModule; kernels: Map<string, Promise<GPUComputePipeline>> }
   >();
-  private readonly byName = new Map<string, Promise<GPUComputePipeline>>();
+  private readonly byVariant = Array.from({ length: 4 }, () => new Map<Kernel, GPUComputePipeline>());
 
   constructor(private readonly device: GPUDevice) {
     const buffers: GPUBufferBindingLayout[] = [
@@ -62,11 +63,16 @@ export class Pipelines {
     this.layout = device.createPipelineLayout({ bindGroupLayouts: [this.bindings] });
   }
 
-  get(kernel: Kernel, variant: Variant): Promise<GPUComputePipeline> {
-    const name = `${kernel} ${variant.ici} ${variant.residual}`;
-    const pipeline = this.byName.get(name) ?? this.find(kernel, variant);
-    this.byName.set(name, pipeline);
-    return pipeline;
+  /** The pipeline itself, once it is compiled. */
+  get(kernel: Kernel, variant: Variant): GPUComputePipeline | Promise<GPUComputePipeline> {
+    const compiled = this.byVariant[Number(variant.ici) + 2 * Number(variant.residual)];
+    const keep = (pipeline: GPUComputePipeline): GPUComputePipeline => {
+      compiled.set(kernel, pipeline);
+      return pipeline;
+    };
+    const known = compiled.get(kernel);
+    if (known) return known;
+    return this.find(kernel, variant).then(keep);
   }
 
   /** Variants whose code comes out the same share a module. */
@@ -97,6 +103,8 @@ export class Pipelines {
         compute: { module, entryPoint },
       });
     } catch (error) {
+      // The fault may pass, as a want of memory does.
+      this.modules.delete(code);
       const { messages } = await module.getCompilationInfo();
       const lines = code.split("\n");
       const faults = Array.from(

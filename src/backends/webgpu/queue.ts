@@ -1,28 +1,13 @@
 import { messageOf } from "../../checks/errors.js";
-import {
-  ROW_WORKGROUPS,
-  writeClusterFrame,
-  writeClusters,
-  writeFrame,
-  writeGrid,
-  writeLine,
-  writeLinks,
-  writeStep,
-  writeWork,
-} from "../../generated/records.js";
-import { Words } from "../packed/words.js";
+import { ROW_WORKGROUPS } from "../../generated/records.js";
+import { whilePolling } from "../../platform/gpu.js";
 import { DeviceLostError } from "../types.js";
-import { Buffers, MAP_READ, USAGE } from "./buffers.js";
-import { pipelinesOf, STORAGE, type StorageName, UNIFORMS } from "./pipelines.js";
-import { StageTimer } from "./stage-timer.js";
+import { Bindings, UNIFORM_BYTES } from "./bindings.js";
+import { MAP_READ } from "./buffers.js";
+import { lossOf } from "./loss.js";
+import { pipelinesOf } from "./pipelines.js";
+import { MAX_DISPATCHES, StageTimer } from "./stage-timer.js";
 import type { Submission } from "./submission.js";
-
-/** Each uniform record takes the size that every device can align to. */
-const UNIFORM_BYTES = 256;
-const UNIFORM_WORDS = UNIFORM_BYTES / 4;
-const STEP_INDEX = UNIFORMS.indexOf("step");
-/** A mapping can fail a moment before the loss behind it is reported. */
-const LOSS_REPORT_MS = 1000;
 
 /**
  * Carries out submissions on one device. The queue runs them in order, so they all share the working buffers; only
@@ -30,29 +15,30 @@ const LOSS_REPORT_MS = 1000;
  */
 export class Queue {
   timer: StageTimer | undefined;
-  private readonly buffers: Buffers;
-  private readonly uniforms = new Words();
-  private readonly uploaded = new Map<StorageName, ArrayBufferView>();
-  private bound: { generation: number; group: GPUBindGroup } | undefined;
-  /** Shared with the device's `lost` promise, which outlives this object on a caller's device. */
-  private readonly state: { loss?: string; wake: Set<() => void> };
+  private readonly bindings: Bindings;
+  private destroyed = false;
 
   constructor(readonly device: GPUDevice) {
-    this.buffers = new Buffers(device);
-    this.state = watch(device);
+    this.bindings = new Bindings(device);
+    lossOf(device);
   }
 
   startTiming(): void {
-    if (this.device.features.has("timestamp-query")) this.timer ??= new StageTimer(this.device, this.buffers);
+    if (this.device.features.has("timestamp-query")) this.timer ??= new StageTimer(this.device, this.bindings.buffers);
   }
 
-  async run(submission: Submission): Promise<void> {
-    await this.guard(async () => {
-      const pipelines = await Promise.all(
-        submission.dispatches.map(({ kernel }) => pipelinesOf(this.device).get(kernel, submission.variant)),
-      );
-      this.checkDevice();
-      await this.submit(submission, pipelines);
+  run(submission: Submission): Promise<void> {
+    return this.guard(async () => {
+      const found = submission.dispatches.map(({ kernel }) => pipelinesOf(this.device).get(kernel, submission.variant));
+      const pipelines = found.some((each) => each instanceof Promise)
+        ? await Promise.all(found)
+        : (found as GPUComputePipeline[]);
+      try {
+        await this.submit(submission, pipelines);
+      } catch {
+        // One failed allocation leaves an invalid buffer, so it is tried once more with new ones.
+        await this.submit(submission, pipelines);
+      }
     });
   }
 
@@ -61,7 +47,7 @@ export class Queue {
     try {
       await work();
     } catch (error) {
-      if (this.state.loss === undefined) await this.waitForLoss();
+      if (!this.destroyed) await lossOf(this.device).settle();
       this.checkDevice();
       throw new Error(`The GPU refused a batch: ${messageOf(error)}`, { cause: error });
     }
@@ -70,146 +56,102 @@ export class Queue {
   }
 
   destroy(): void {
-    this.state.loss ??= "destroyed";
+    this.destroyed = true;
     this.timer?.destroy();
-    this.buffers.destroy();
+    this.bindings.buffers.destroy();
   }
 
   private checkDevice(): void {
-    if (this.state.loss !== undefined) throw new DeviceLostError(this.state.loss);
-  }
-
-  private waitForLoss(): Promise<void> {
-    return new Promise((resolve) => {
-      const done = (): void => {
-        clearTimeout(timeout);
-        this.state.wake.delete(done);
-        resolve();
-      };
-      const timeout = setTimeout(done, LOSS_REPORT_MS);
-      this.state.wake.add(done);
-    });
+    const reason = this.destroyed ? "destroyed" : lossOf(this.device).reason;
+    if (reason !== undefined) throw new DeviceLostError(reason);
   }
 
   private async submit(submission: Submission, pipelines: readonly GPUComputePipeline[]): Promise<void> {
-    const { device, timer } = this;
+    this.checkDevice();
+    const { device } = this;
+    const { buffers } = this.bindings;
     const { downloads, dispatches } = submission;
+    const timer = dispatches.length <= MAX_DISPATCHES ? this.timer : undefined;
     const timesBytes = timer ? StageTimer.bytesFor(dispatches) : 0;
-    const bytes = downloads.reduce((sum, { values }) => sum + values.byteLength, timesBytes);
+    const bytes = downloads.reduce((sum, download) => sum + ("take" in download ? 4 * download.floats : 0), timesBytes);
+    let readback: GPUBuffer | undefined;
+    const start = async (): Promise<unknown> => {
+      if (bytes > 0) readback = buffers.takeReadback(bytes);
+      this.encode(submission, pipelines, timer, readback as GPUBuffer);
+      return readback ? readback.mapAsync(MAP_READ, 0, bytes) : device.queue.onSubmittedWorkDone();
+    };
     device.pushErrorScope("out-of-memory");
     device.pushErrorScope("validation");
-    const readback = this.buffers.takeReadback(bytes);
-    this.upload(submission);
-    const encoder = device.createCommandEncoder();
-    this.encode(encoder, submission, pipelines);
-    timer?.copyTimes(encoder, dispatches, readback);
-    let at = timesBytes;
-    for (const { buffer, atBytes, values } of downloads) {
-      encoder.copyBufferToBuffer(this.storage(buffer), atBytes, readback, at, values.byteLength);
-      at += values.byteLength;
+    // As `start` cannot throw, both scopes always leave the caller's device.
+    const waiting = Promise.allSettled([start(), device.popErrorScope(), device.popErrorScope()]);
+    const [finished, invalid, outOfMemory] = await whilePolling(device, waiting);
+    const [scoped] = [outOfMemory, invalid].flatMap((scope) => (scope.status === "fulfilled" && scope.value) || []);
+    if (scoped || finished.status === "rejected") {
+      if (readback) buffers.dropReadback(readback);
+      buffers.forget();
+      throw scoped ? new Error(scoped.message) : (finished as PromiseRejectedResult).reason;
     }
-    device.queue.submit([encoder.finish()]);
-
-    const [invalid, outOfMemory, mapping] = await Promise.allSettled([
-      device.popErrorScope(),
-      device.popErrorScope(),
-      readback.mapAsync(MAP_READ, 0, bytes),
-    ]);
-    for (const scope of [outOfMemory, invalid])
-      if (scope.status === "fulfilled" && scope.value) throw new Error(scope.value.message);
-    if (mapping.status === "rejected") throw mapping.reason;
+    if (!readback) return;
     const mapped = readback.getMappedRange(0, bytes);
     timer?.addTimes(dispatches, mapped);
-    at = timesBytes;
-    for (const { values } of downloads) {
-      values.set(new Float32Array(mapped, at, values.length));
-      at += values.byteLength;
+    let at = timesBytes;
+    for (const download of downloads) {
+      if (!("take" in download)) continue;
+      download.take(new Float32Array(mapped, at, download.floats));
+      at += 4 * download.floats;
     }
     readback.unmap();
-    this.buffers.returnReadback(readback);
-  }
-
-  private storage(name: StorageName, bytes?: number): GPUBuffer {
-    return this.buffers.get(name, USAGE.storage | USAGE.copySource | USAGE.copyTarget, bytes);
-  }
-
-  private uniformBuffer(bytes?: number): GPUBuffer {
-    return this.buffers.get("uniforms", USAGE.uniform | USAGE.copyTarget, bytes);
-  }
-
-  private write(buffer: GPUBuffer, atBytes: number, values: ArrayBufferView): void {
-    if (values.byteLength > 0)
-      this.device.queue.writeBuffer(buffer, atBytes, values.buffer, values.byteOffset, values.byteLength);
-  }
-
-  private upload({ tables, quadTables, batch, records, bytes, uploads, dispatches }: Submission): void {
-    for (const [name, size] of Object.entries(bytes)) this.storage(name as StorageName, size);
-    for (const [name, values] of [
-      ["tables", tables],
-      ["quadTables", quadTables],
-      ["batch", batch],
-    ] as const) {
-      if (this.uploaded.get(name) !== values) this.write(this.storage(name, values.byteLength), 0, values);
-      this.uploaded.set(name, values);
-    }
-    for (const { buffer, atBytes, values } of uploads) this.write(this.storage(buffer), atBytes, values);
-
-    const { uniforms } = this;
-    const wordOf = (name: (typeof UNIFORMS)[number]): number => UNIFORMS.indexOf(name) * UNIFORM_WORDS;
-    uniforms.length = 0;
-    uniforms.reserve(STEP_INDEX * UNIFORM_WORDS);
-    uniforms.addRecords(dispatches, UNIFORM_WORDS, writeStep);
-    writeLinks(uniforms, wordOf("links"), records.links);
-    writeFrame(uniforms, wordOf("frame"), records.frame);
-    if (records.grid) writeGrid(uniforms, wordOf("grid"), records.grid);
-    if (records.work) writeWork(uniforms, wordOf("work"), records.work);
-    if (records.line) writeLine(uniforms, wordOf("line"), records.line);
-    if (records.clusters) writeClusters(uniforms, wordOf("clusters"), records.clusters);
-    if (records.places) writeClusterFrame(uniforms, wordOf("places"), records.places);
-    // Room for the most dispatches that any method needs, so that a change of method creates nothing.
-    this.write(this.uniformBuffer(Math.max(4 * uniforms.length, 48 * UNIFORM_BYTES)), 0, uniforms.used());
-  }
-
-  private bindGroup(): GPUBindGroup {
-    if (this.bound?.generation === this.buffers.generation) return this.bound.group;
-    const resources: GPUBufferBinding[] = [
-      ...STORAGE.map((name) => ({ buffer: this.storage(name) })),
-      ...UNIFORMS.map((_, index) => ({
-        buffer: this.uniformBuffer(),
-        offset: index * UNIFORM_BYTES,
-        size: UNIFORM_BYTES,
-      })),
-    ];
-    const entries = resources.map((resource, binding) => ({ binding, resource }));
-    const group = this.device.createBindGroup({ layout: pipelinesOf(this.device).bindings, entries });
-    this.bound = { generation: this.buffers.generation, group };
-    return group;
+    buffers.returnReadback(readback);
   }
 
   private encode(
-    encoder: GPUCommandEncoder,
-    { dispatches }: Submission,
+    submission: Submission,
     pipelines: readonly GPUComputePipeline[],
+    timer: StageTimer | undefined,
+    readback: GPUBuffer,
   ): void {
-    const group = this.bindGroup();
-    // Timestamps are taken at the ends of a pass, so timing needs a pass for each dispatch.
-    const shared = this.timer ? undefined : encoder.beginComputePass();
-    for (const [i, { workgroups }] of dispatches.entries()) {
-      const pass = shared ?? encoder.beginComputePass({ timestampWrites: this.timer?.writesFor(i) });
+    const { device, bindings } = this;
+    const { dispatches, downloads, isLong } = submission;
+    const group = bindings.load(submission);
+    let encoder = device.createCommandEncoder();
+    let pass: GPUComputePassEncoder | undefined;
+    for (const [i, { workgroups, toInput }] of dispatches.entries()) {
+      pass ??= encoder.beginComputePass({ timestampWrites: timer?.writesFor(i) });
       pass.setPipeline(pipelines[i]);
       pass.setBindGroup(0, group, [i * UNIFORM_BYTES]);
       pass.dispatchWorkgroups(Math.min(workgroups, ROW_WORKGROUPS), Math.ceil(workgroups / ROW_WORKGROUPS));
-      if (!shared) pass.end();
+      // A watchdog times each command buffer by itself. Timestamps are taken at the ends of a pass.
+      const endsBuffer = isLong || (i + 1) % MAX_DISPATCHES === 0;
+      if (!(timer || toInput || endsBuffer)) continue;
+      pass.end();
+      pass = undefined;
+      if (toInput)
+        encoder.copyBufferToBuffer(
+          bindings.storage("output"),
+          0,
+          bindings.storage("input"),
+          toInput.atBytes,
+          toInput.bytes,
+        );
+      if (!endsBuffer) continue;
+      device.queue.submit([encoder.finish()]);
+      encoder = device.createCommandEncoder();
     }
-    shared?.end();
+    pass?.end();
+    timer?.copyTimes(encoder, dispatches, readback);
+    let at = timer ? StageTimer.bytesFor(dispatches) : 0;
+    for (const download of downloads) {
+      const [buffer, atBytes] =
+        "target" in download ? [download.target.buffer, download.target.atBytes] : [readback, at];
+      encoder.copyBufferToBuffer(
+        bindings.storage(download.buffer),
+        download.atBytes,
+        buffer,
+        atBytes,
+        4 * download.floats,
+      );
+      if (buffer === readback) at += 4 * download.floats;
+    }
+    device.queue.submit([encoder.finish()]);
   }
-}
-
-function watch(device: GPUDevice): { loss?: string; wake: Set<() => void> } {
-  const state: ReturnType<typeof watch> = { wake: new Set() };
-  void device.lost.then(({ reason, message }) => {
-    state.loss ??= message.replace(/\.$/, "") || reason;
-    for (const wake of state.wake) wake();
-  });
-  return state;
 }

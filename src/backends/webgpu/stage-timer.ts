@@ -1,22 +1,19 @@
 import { type Buffers, USAGE } from "./buffers.js";
 import type { Dispatch } from "./submission.js";
 
-const MAX_DISPATCHES = 64;
+export const MAX_DISPATCHES = 64;
 const TIMESTAMP_BYTES = 8;
 
 /** Adds up each kernel's time on the device, from timestamp queries. */
 export class StageTimer {
   readonly seconds: Record<string, number> = {};
   private readonly querySet: GPUQuerySet;
-  private readonly resolved: GPUBuffer;
 
-  constructor(device: GPUDevice, buffers: Buffers) {
+  constructor(
+    device: GPUDevice,
+    private readonly buffers: Buffers,
+  ) {
     this.querySet = device.createQuerySet({ type: "timestamp", count: 2 * MAX_DISPATCHES });
-    this.resolved = buffers.get(
-      "timestamps",
-      USAGE.queryResolve | USAGE.copySource,
-      2 * MAX_DISPATCHES * TIMESTAMP_BYTES,
-    );
   }
 
   /** The times take this much of the start of a readback. */
@@ -29,8 +26,13 @@ export class StageTimer {
   }
 
   copyTimes(encoder: GPUCommandEncoder, dispatches: readonly Dispatch[], readback: GPUBuffer): void {
-    encoder.resolveQuerySet(this.querySet, 0, 2 * dispatches.length, this.resolved, 0);
-    encoder.copyBufferToBuffer(this.resolved, 0, readback, 0, StageTimer.bytesFor(dispatches));
+    const resolved = this.buffers.get(
+      "timestamps",
+      USAGE.queryResolve | USAGE.copySource,
+      2 * MAX_DISPATCHES * TIMESTAMP_BYTES,
+    );
+    encoder.resolveQuerySet(this.querySet, 0, 2 * dispatches.length, resolved, 0);
+    encoder.copyBufferToBuffer(resolved, 0, readback, 0, StageTimer.bytesFor(dispatches));
   }
 
   addTimes(dispatches: readonly Dispatch[], readback: ArrayBuffer): void {

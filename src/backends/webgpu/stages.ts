@@ -2,11 +2,11 @@ import type { FrameRecord } from "../../generated/records.js";
 import type { Tables } from "../packed/tables.js";
 import type { Work } from "../packed/work.js";
 import type { BandedMethod } from "../types.js";
-import { arrangementOf } from "./arrangement.js";
+import { arrangementOf, threadListsOf } from "./arrangement.js";
 import { METHODS } from "./methods/index.js";
 import type { Stage } from "./methods/types.js";
 import type { Kernel } from "./pipelines.js";
-import { type Dispatch, fftDispatches, threadsOf } from "./submission.js";
+import { chunked, type Dispatch, fftDispatches, threadsOf, userTurns } from "./submission.js";
 
 function sumTreeLevels({ work, frame }: Stage): Dispatch {
   const trees = frame.instants * arrangementOf(work).trees;
@@ -34,24 +34,26 @@ function downlinkStages(stage: Stage): Dispatch[] {
 }
 
 function uplinkStages(stage: Stage): Dispatch[] {
-  const { work, frame, receivers } = stage;
+  const { work, frame, receivers, overCover } = stage;
   const { before, after } = METHODS[work.method as BandedMethod].uplink(stage);
   return [
     ...before,
-    threadsOf("grid.gather", receivers * frame.rowQuads),
+    ...overCover("grid.gather", 2 * receivers * frame.rowQuads),
     ...convolveRows(stage, receivers),
     ...after,
-    threadsOf("grid.sumDropped", receivers * work.tables.grid.rings * frame.spanQuads),
+    ...overCover("grid.sumDropped", receivers * work.tables.grid.rings * frame.spanQuads),
     sumTreeLevels(stage),
     threadsOf("grid.receiveAtBase", receivers * frame.spanQuads),
   ];
 }
 
-/** The dispatches after the fading. Their number depends on the method and the FFT size, never on the users. */
+/** The dispatches after the fading. Their number depends on the method and the FFT size, and on the users only where many share a column. */
 export function gridStages(work: Work, frame: FrameRecord, wantCsi: boolean): Dispatch[] {
   const { uplink, txAntennas, rxAntennas } = work.tables.links;
   const [senders, receivers] = [frame.instants * txAntennas, frame.instants * rxAntennas];
-  const stage = { work, frame, windows: arrangementOf(work).windows, senders, receivers };
+  const overCover = (kernel: Kernel, threads: number): Dispatch[] =>
+    chunked(kernel, threads, threadListsOf(work).deepestCover, userTurns(work.tables.links));
+  const stage = { work, frame, windows: arrangementOf(work).windows, senders, receivers, overCover };
   return [
     ...(uplink ? uplinkStages : downlinkStages)(stage),
     threadsOf("grid.csi", wantCsi ? senders * rxAntennas * frame.ownQuads : 0),

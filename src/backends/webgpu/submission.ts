@@ -10,6 +10,7 @@ import {
   type WorkRecord,
 } from "../../generated/records.js";
 import type { Variant } from "../../generated/shaders.js";
+import type { DeviceTarget } from "../types.js";
 import type { Kernel, StorageName } from "./pipelines.js";
 
 export const COMPLEX_BYTES = 8;
@@ -25,13 +26,21 @@ export interface Dispatch {
   readonly threads: number;
   readonly dataAt: number;
   readonly size: number;
+  /** It leaves this much at the start of the output, to be copied to that place in the input. */
+  readonly toInput?: { readonly atBytes: number; readonly bytes: number };
 }
 
-export interface Transfer {
+export interface Upload {
   readonly buffer: StorageName;
   readonly atBytes: number;
-  readonly values: Float32Array;
+  readonly values: Float32Array | Int32Array;
 }
+
+/** A stretch of a buffer that goes to the host, where `take` may read it once, or else to the caller's own buffer. */
+export type Download = { readonly buffer: StorageName; readonly atBytes: number; readonly floats: number } & (
+  | { take(values: Float32Array): void }
+  | { readonly target: DeviceTarget }
+);
 
 /** Everything that one trip to the GPU needs, as data. */
 export interface Submission {
@@ -40,7 +49,13 @@ export interface Submission {
   readonly tables: Int32Array;
   /** The cluster method has its thread lists here. */
   readonly quadTables: Float32Array | Int32Array;
+  /** They lead the `batch` binding, and are uploaded as seldom as the tables. */
+  readonly lists?: Int32Array;
   readonly batch: Int32Array;
+  /** Takes the place of the tables' first words, for this submission alone. */
+  readonly keys?: Int32Array;
+  /** More work than one command buffer should hold. */
+  readonly isLong?: boolean;
   readonly records: {
     links: LinksRecord;
     frame: FrameRecord;
@@ -51,9 +66,9 @@ export interface Submission {
     places?: ClusterFrameRecord;
   };
   readonly bytes: WorkingBytes;
-  readonly uploads: readonly Transfer[];
+  readonly uploads: readonly Upload[];
   readonly dispatches: readonly Dispatch[];
-  readonly downloads: readonly Transfer[];
+  readonly downloads: readonly Download[];
 }
 
 /** The buffers whose size depends on the method. */
@@ -77,6 +92,20 @@ export function placeAreas<Name extends string>(
 export function threadsOf(kernel: Kernel, threads: number, size = 0, dataAt = 0): Dispatch {
   return { kernel, threads, size, dataAt, workgroups: Math.ceil(threads / WORKGROUP_THREADS) };
 }
+
+/** Turns of a thread's inner loops in one dispatch. Some drivers end a thread at 65,535 without a word. */
+export const LOOP_BUDGET = 4096;
+
+/** A sum of `terms`, cut into dispatches that each add to the one before. A term takes `turns` of a loop. */
+export function chunked(kernel: Kernel, threads: number, terms: number, turns: number): Dispatch[] {
+  const size = Math.max(1, Math.floor(LOOP_BUDGET / turns));
+  return Array.from({ length: Math.max(1, Math.ceil(terms / size)) }, (_, i) =>
+    threadsOf(kernel, threads, size, i * size),
+  );
+}
+
+/** The turns that one user's taps take. */
+export const userTurns = ({ txAntennas, tapStride }: LinksRecord): number => txAntennas * (tapStride + 2);
 
 /** Instants that one thread of the fading follows. Longer runs share more sums, and shorter ones give more threads. */
 const FADING_RUN = 32;

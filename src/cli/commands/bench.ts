@@ -4,6 +4,8 @@ import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
+import { measureErrorRates } from "../../analysis/error-rates.js";
+import { errorRateRow, hostCeilings } from "../../bench/node/builds.js";
 import { measureMemory } from "../../bench/node/memory.js";
 import { loadOtherBuild, OTHER_BUILD_VARIABLE } from "../../bench/node/other-build.js";
 import { buildPeer, PEERS, type PeerName } from "../../bench/node/peers.js";
@@ -12,13 +14,15 @@ import { formatReport, plotReport, type Report } from "../../bench/report.js";
 import { runAgainst } from "../../bench/run.js";
 import { BACKENDS, type Implementation, WORKLOADS, type WorkloadName } from "../../bench/types.js";
 import { InputError, messageOf } from "../../checks/errors.js";
+import { createEmulator } from "../../emulator/emulator.js";
 import { checkOutputPath, writeFiles } from "../../io/bytes/output.js";
+import { loadNullDevice } from "../../platform/gpu.js";
 import { note } from "../messages.js";
 import { jsonOption, oneOf, realNumber, symbolsOption, wholeNumber } from "../options.js";
 
 const PEER_NAMES = Object.keys(PEERS) as PeerName[];
 const ALL_WORKLOADS = [...WORKLOADS, "memory"] as const;
-const ALL_BACKENDS = [...BACKENDS, ...PEER_NAMES];
+const ALL_BACKENDS = [...BACKENDS, "null" as const, ...PEER_NAMES];
 const MEMORY_SYMBOLS = 5600;
 const MAIN = fileURLToPath(new URL("../main.js", import.meta.url));
 
@@ -64,12 +68,24 @@ async function measure(options: Options, folder: string): Promise<Report> {
   const { workload = ALL_WORKLOADS, backend } = options;
   const workloads = WORKLOADS.filter((name) => workload.includes(name));
   const notes: string[] = [];
-  const peers = backend?.includes("wasm") === false ? [] : [TWO_PROCESSES];
+  const own = { createEmulator, measureErrorRates };
+  let peers = [TWO_PROCESSES, errorRateRow(own), ...hostCeilings(own)];
   const otherFolder = process.env[OTHER_BUILD_VARIABLE];
   if (otherFolder) {
-    peers.push(await loadOtherBuild(otherFolder));
-    notes.push(`The other build is ${otherFolder}, on wasm with one thread.`);
+    peers.push(...(await loadOtherBuild(otherFolder)));
+    notes.push(`The other build is ${otherFolder}.`);
   }
+  peers = peers.filter(
+    (peer) => peer.backend === "other" || (backend?.includes(peer.backend === "null" ? "null" : "wasm") ?? true),
+  );
+  if (!backend) {
+    await loadNullDevice().catch((error) => {
+      notes.push(`The host ceiling was left out. ${messageOf(error)}`);
+      peers = peers.filter((peer) => peer.backend !== "null");
+    });
+  }
+  if (peers.some((peer) => peer.backend === "null"))
+    notes.push("The host ceiling runs no shader: it is a bound, and not a GPU's speed.");
   peers.push(...(await buildPeers(options, workloads, folder, notes)));
   const report = await runAgainst(
     peers,

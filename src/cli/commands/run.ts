@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import { describeScenario } from "../../analysis/describe.js";
+import { QAM_ORDERS } from "../../dsp/qam.js";
 import { createEmulator } from "../../emulator/emulator.js";
+import { isSingleStream } from "../../emulator/random.js";
 import { isStream } from "../../io/bytes/is-stream.js";
 import { withOutputs } from "../../io/bytes/output.js";
 import { readScenarioFile, type ScenarioFile, scenarioFrom } from "../../io/scenario/scenario-file.js";
 import { LevelMeter } from "../../model/levels.js";
 import { symbolStartSample } from "../../model/timing.js";
-import { QAM_ORDERS } from "../../ofdm/qam.js";
 import { formatTable } from "../../plot/text.js";
 import { separationWarning } from "../../receivers/separation.js";
 import { type GridChannel, resolveScenario } from "../../scenario/resolve.js";
@@ -45,7 +46,7 @@ import {
   symbolsOption,
   threadsOption,
 } from "../options.js";
-import { checkSlopesOut, type JobOptions, openSinks, streamThrough } from "../run/job.js";
+import { checkSlopesOut, countInBackend, type JobOptions, openSinks, streamThrough } from "../run/job.js";
 import { DEFAULT_QAM, DEFAULT_SYMBOLS, measureInput, openSources, type SourceOptions } from "../run/sources.js";
 import {
   describeInterference,
@@ -124,9 +125,12 @@ async function run(file: ScenarioFile, inputs: Inputs, options: RunOptions): Pro
       if (inseparable) warn(inseparable);
       if (sinks.size === 0 && !sources.traffic) warn("nothing is written. Name an output with -o.");
       const progress = new Progress("symbols", sources.grid.symbols);
-      const symbols = await streamThrough(emulator, sources, sinks, options, { progress, levels }).finally(() =>
-        progress.end(),
-      );
+      const { traffic, gains } = sources;
+      const running =
+        traffic && !gains && sinks.size === 0 && isSingleStream(resolved)
+          ? countInBackend(emulator, traffic, options, progress)
+          : streamThrough(emulator, sources, sinks, options, { progress, levels });
+      const symbols = await running.finally(() => progress.end());
       return { symbols, seconds: progress.seconds, piped: outputs.usesStdout };
     });
     // Random data has signalPower by its making.

@@ -1,5 +1,5 @@
 import { InputError } from "../../checks/errors.js";
-import type { Block, Emulator, StreamItem } from "../../emulator/types.js";
+import type { Block, Emulator, RandomItem, StreamItem, UserErrors } from "../../emulator/types.js";
 import type { Outputs } from "../../io/bytes/output.js";
 import type { Provenance } from "../../io/formats/sigmf/provenance.js";
 import type { WriteOptions } from "../../io/formats/types.js";
@@ -11,6 +11,7 @@ import { GAINS, outputAxes } from "../inputs/axes.js";
 import { type FileOptions, formatsOf } from "../inputs/files.js";
 import { gainShape } from "../inputs/gains.js";
 import { gridOutput } from "../inputs/grid.js";
+import type { RandomTraffic } from "../inputs/random-traffic.js";
 import { rowsPerBatch } from "../memory.js";
 import { type Progress, warn } from "../messages.js";
 import type { Sources } from "./sources.js";
@@ -75,6 +76,9 @@ export function checkSlopesOut({ gainSlopesOut }: JobOptions, ici: boolean): voi
     throw new InputError("--gain-slopes-out needs accuracyDb or ici: true in the scenario.");
 }
 
+const askedBatch = ({ batch, realtime }: JobOptions): number | undefined =>
+  batch ?? (realtime ? REALTIME_BATCH_SYMBOLS : undefined);
+
 function batchSymbols(
   { layout, backend }: Emulator,
   sources: Sources,
@@ -89,12 +93,32 @@ function batchSymbols(
     (sources.gainSlopes?.bufferFloats ?? 0) +
     (wants.wantGains ? 2 * layout.gainFloats : 0) +
     (wants.wantCsi ? layout.csiFloats : 0);
-  const asked = options.batch ?? (options.realtime ? REALTIME_BATCH_SYMBOLS : undefined);
-  return Math.min(rowsPerBatch(floats, asked, backend), sources.grid.symbols || Infinity);
+  return Math.min(rowsPerBatch(floats, askedBatch(options), backend), sources.grid.symbols || Infinity);
 }
 
 type BatchBuffers = Record<"tx" | "out" | "gains" | "slopes", Float32Array>;
 type StreamWants = Pick<StreamItem, "wantGains" | "wantCsi">;
+
+/** Random data whose grids nobody wants stays inside the backend. */
+export async function countInBackend(
+  emulator: Emulator,
+  traffic: RandomTraffic,
+  options: JobOptions,
+  progress: Progress,
+): Promise<number> {
+  const { txFloats, rxFloats } = emulator.layout;
+  const batch = rowsPerBatch(txFloats + rxFloats, askedBatch(options), emulator.backend);
+  function* items(): Generator<RandomItem> {
+    for (let item = traffic.take(batch); item.randomSymbols > 0; item = traffic.take(batch)) yield item;
+  }
+  let done = 0;
+  for await (const { errors, symbols } of emulator.stream(items(), { realtime: options.realtime })) {
+    traffic.add(errors as UserErrors);
+    done += symbols;
+    progress.update(done);
+  }
+  return done;
+}
 
 /** Streams the sources through the channel into the sinks. Gives the number of symbols. */
 export async function streamThrough(

@@ -10,7 +10,7 @@ import { openUplink } from "./grid/uplink";
 import { links } from "./tables";
 
 export { filterBlock, lineAddress } from "./delay-line";
-export { fade, openTables } from "./fading/gains";
+export { fade, openTables, rekey } from "./fading/gains";
 export { writeCsi } from "./grid/csi";
 export { gridAddress } from "./grid/rows";
 export { beginSymbol, workAddress } from "./grid/symbol";
@@ -27,6 +27,7 @@ export {
 export { fftOpen, fftSymbol } from "./methods/fft";
 export { tapsOpen, tapsSymbol } from "./methods/taps";
 export { linksAddress } from "./tables";
+export { countErrors, makeData } from "./traffic";
 
 /** Call once the tables are copied in, before a banded method or the CSI. */
 export function openGrid(): void {

@@ -8,7 +8,7 @@ import type { Batch } from "../../types.js";
 import { clusterListsOf } from "../clusters/lists.js";
 import { clusterStages } from "../clusters/stages.js";
 import { indexedTablesOf } from "../clusters/tables.js";
-import { COMPLEX_BYTES, fadingDispatches, placeAreas } from "../submission.js";
+import { COMPLEX_BYTES, fadingDispatches, placeAreas, threadsOf } from "../submission.js";
 import type { GridProgram } from "./types.js";
 
 /** Complex values for each symbol. */
@@ -88,7 +88,7 @@ export const clusters: GridProgram = {
       variant: { ici: sloped, residual: false },
       tables: indexed.words,
       quadTables: lists.words,
-      batch: words.used(),
+      words,
       records: { links, grid, work: work.record, frame, clusters: indexed.clusters, places },
       bytes: {
         gains: COMPLEX_BYTES * frame.slopesAt * (sloped ? 2 : 1),
@@ -96,7 +96,9 @@ export const clusters: GridProgram = {
         trees: 0,
       },
       dispatches: [
-        ...(supplied ? [] : fadingDispatches(links, tables.packed.mixed, instants, sloped ? 2 : 1)),
+        ...(supplied
+          ? [threadsOf("fading.unpack", frame.slopesAt)]
+          : fadingDispatches(links, tables.packed.mixed, instants, sloped ? 2 : 1)),
         ...clusterStages(work, places, symbols, csi !== undefined),
       ],
     };

@@ -37,9 +37,10 @@ export function perUser({ windowOf, inPlace, receive, spill }: WindowConvolution
           ...convolve(stage, stage.senders),
           threadsOf(spill, threads, presentQuads),
         ],
-        after: [],
+        after: stage.overCover("grid.subtractSpills", frame.windowQuads > 0 ? stage.receivers * frame.spanQuads : 0),
       };
     },
-    kernels: ({ links }) => (links.uplink ? ["grid.uplinkWindows", spill] : ["grid.downlinkWindows", receive]),
+    kernels: ({ links }) =>
+      links.uplink ? ["grid.uplinkWindows", spill, "grid.subtractSpills"] : ["grid.downlinkWindows", receive],
   };
 }

@@ -1,4 +1,4 @@
-import { threadsOf } from "../submission.js";
+import { chunked, threadsOf } from "../submission.js";
 import type { GpuMethod } from "./types.js";
 
 /** Users have no windows. Each delay has shared rows in their place. */
@@ -16,9 +16,14 @@ export const taps: GpuMethod = {
       ],
     };
   },
-  uplink: ({ frame, receivers }) => ({
-    before: [threadsOf("grid.sumPools", receivers * (frame.rowsPerAntenna - 1) * frame.rowQuads)],
-    after: [threadsOf("grid.subtractPools", receivers * frame.spanQuads)],
+  uplink: ({ work, frame, receivers, overCover }) => ({
+    before: overCover("grid.sumPools", receivers * (frame.rowsPerAntenna - 1) * frame.rowQuads),
+    after: chunked(
+      "grid.subtractPools",
+      receivers * frame.spanQuads,
+      work.tables.grid.lateDelays,
+      work.tables.grid.rowsByFft ? 1 : 4 + work.tables.grid.band / 2,
+    ),
   }),
   kernels: ({ links }) =>
     links.uplink

@@ -1,20 +1,26 @@
 import type { FrameRecord, UserRecord, WindowRecord } from "../../../generated/records.js";
 import type { Tables } from "../../packed/tables.js";
+import type { Words } from "../../packed/words.js";
 import type { Work } from "../../packed/work.js";
 import type { Batch } from "../../types.js";
 import type { Kernel } from "../pipelines.js";
 import type { Dispatch, ProgramBytes, Submission } from "../submission.js";
 
+export type Transferred = Pick<
+  FrameRecord,
+  "tailsAt" | "csiAt" | "suppliedAt" | "suppliedSlopesAt" | "suppliedUsers" | "suppliedTaps"
+>;
+
 /** A way to run a batch on the grid: the banded methods', or the cluster method's. */
 export interface GridProgram {
   /** Bytes for each symbol in its buffers and its clock readings, and in the largest buffer that symbols leave alone. */
   demand(work: Work, batch: Batch): ProgramBytes & { readings: number; fixed: number };
-  /** All but the input and the output. Supplied and wanted gains lead their buffer, with slopes at `frame.slopesAt`. */
+  /** All but the input and the output, with the `batch` binding as `words`. Gains lead their buffer, with slopes at `frame.slopesAt`. */
   submission(
     batch: Batch,
     work: Work,
-    transferred: Pick<FrameRecord, "tailsAt" | "csiAt">,
-  ): Omit<Submission, "bytes" | "uploads" | "downloads"> & { bytes: ProgramBytes };
+    transferred: Transferred,
+  ): Omit<Submission, "bytes" | "batch" | "uploads" | "downloads"> & { bytes: ProgramBytes; words: Words };
 }
 
 /** One batch, as a banded method sees it. */
@@ -25,6 +31,8 @@ export interface Stage {
   /** Symbols × transmit antennas, and symbols × receive antennas. */
   readonly senders: number;
   readonly receivers: number;
+  /** The dispatches of an uplink kernel that sums over the users who cover a quad. */
+  overCover(kernel: Kernel, threads: number): Dispatch[];
 }
 
 /** A method's dispatches, on either side of the FFT of the shared rows. */

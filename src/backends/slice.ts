@@ -1,5 +1,13 @@
-import type { Batch } from "../backends/types.js";
 import type { Gains } from "../fading/supplied.js";
+import { makeData } from "./traffic.js";
+import type { Batch } from "./types.js";
+
+/** In one symbol. */
+export function rxFloatsOf({ plan: { channel }, placement }: Batch): number {
+  return (
+    2 * channel.rxAntennas * (channel.direction === "uplink" ? channel.carrier.subcarriers : placement.packedColumns)
+  );
+}
 
 /** Rows `from` to `to` - 1 of a batch, on the same arrays. */
 export function sliceBatch(batch: Batch, from: number, to: number): Batch {
@@ -10,18 +18,23 @@ export function sliceBatch(batch: Batch, from: number, to: number): Batch {
   };
   const gains = (all: Gains | undefined): Gains | undefined =>
     all?.perSymbol ? { values: rows(all.values), slopes: all.slopes && rows(all.slopes), perSymbol: true } : all;
+  const { traffic, target, previous } = batch;
+  const before = (): Float32Array =>
+    traffic
+      ? makeData(traffic, from - 1, previous.length, new Float32Array(previous.length))
+      : rows(batch.tx, from - 1, from);
   return {
-    plan: batch.plan,
-    placement: batch.placement,
+    ...batch,
     firstSymbol: batch.firstSymbol + from,
     symbols: to - from,
     tx: rows(batch.tx),
-    previous: from === 0 ? batch.previous : rows(batch.tx, from - 1, from),
+    previous: from === 0 ? previous : before(),
     tails: from === 0 ? batch.tails : undefined,
     supplied: gains(batch.supplied),
     rx: () => rows(batch.rx()),
     csi: batch.csi && rows(batch.csi),
     wanted: gains(batch.wanted),
-    method: batch.method,
+    traffic: traffic && { ...traffic, keys: traffic.keys.subarray(2 * from, 2 * to) },
+    target: target && { ...target, atBytes: target.atBytes + 4 * from * rxFloatsOf(batch) },
   };
 }

@@ -1,0 +1,162 @@
+// Error counts, draw by draw. A draw is a few symbols of fading under a seed of its own.
+import { countBits } from "../backends/traffic.js";
+import { InputError } from "../checks/errors.js";
+import { choice, fields } from "../checks/values.js";
+import { Qam } from "../dsp/qam.js";
+import { WEYL_STEP } from "../dsp/random.js";
+import type { GridEmulator } from "../emulator/emulator.js";
+import { isSingleStream } from "../emulator/random.js";
+import type { Block, StreamItem } from "../emulator/types.js";
+import type { Layout } from "../model/layout.js";
+import { type BandedReceiverOptions, createBandedReceiver, hasLateTaps } from "../receivers/banded.js";
+import { OneTapEqualizer, type OneTapOptions } from "../receivers/one-tap.js";
+import { pipeline } from "../runtime/pipeline.js";
+import { type GridChannel, type ResolvedScenario, SCENARIO_KEYS } from "../scenario/resolve.js";
+import type { Scenario } from "../scenario/types.js";
+import { dataKey, drawSeed, randomUniform } from "./experiment.js";
+
+export interface ReceiverOptions
+  extends Pick<BandedReceiverOptions, "qam" | "band" | "passes">,
+    Pick<OneTapOptions, "method"> {
+  /** Default `one-tap`, which takes `method`. `banded` takes `band` and `passes`. */
+  receiver?: "one-tap" | "banded";
+}
+
+export interface DrawCounts {
+  readonly symbols: number;
+  readonly bitErrors: number;
+  readonly symbolErrors: number;
+}
+
+interface Draw {
+  readonly seed: number;
+  readonly firstSymbol: number;
+  readonly leadIn: number;
+  readonly counted: number;
+}
+
+const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+
+/**
+ * The symbols of one draw of the fading. Few are counted, as more would mostly see the same fades again. With late taps,
+ * an uncounted lead-in lets wrong decisions propagate from symbol to symbol until their rate settles.
+ */
+function drawShape(channel: GridChannel): { leadIn: number; counted: number } {
+  if (!hasLateTaps(channel)) return { leadIn: 0, counted: 4 };
+  const shape = { leadIn: 7, counted: 8 };
+  // The counted symbols must visit every prefix of the pattern.
+  while (gcd(shape.leadIn + shape.counted, channel.carrier.cyclicPrefix.length) > 1) shape.leadIn++;
+  return shape;
+}
+
+interface Receiver {
+  wants: Pick<StreamItem, "wantCsi" | "wantGains">;
+  equalize(block: Block): Float32Array;
+}
+
+function receiverOf(scenario: Scenario, resolved: ResolvedScenario, options: ReceiverOptions): Receiver {
+  const { qam, band, passes, method } = options;
+  const name = choice(options.receiver ?? "one-tap", ["receiver"], ["one-tap", "banded"]);
+  const stray = Object.entries(name === "banded" ? { method } : { band, passes }).find(
+    ([, value]) => value !== undefined,
+  );
+  if (stray)
+    throw new InputError(`the ${name} receiver has no ${stray[0]}. Leave it out, or use the other.`, ["receiver"]);
+  if (name === "banded") {
+    const receiver = createBandedReceiver(scenario, { qam, band, passes });
+    return { wants: { wantGains: true }, equalize: (block) => receiver.equalize(block) };
+  }
+  const equalizer = new OneTapEqualizer(resolved, { method });
+  return { wants: { wantCsi: true }, equalize: (block) => equalizer.equalize(block.rx, block.csi) };
+}
+
+/** For each value of one symbol's estimates, [tx, packed], its place in the transmitted symbol. */
+function sentPlaces({ txAntennas, txColumns, starts, widths }: Layout, uplink: boolean): number[] {
+  const own = widths.flatMap((width, user) => Array.from({ length: width }, (_, i) => starts[user] + i));
+  const columns = uplink ? [...own.keys()] : own;
+  return Array.from({ length: txAntennas }, (_, tx) => columns.map((column) => tx * txColumns + column)).flat();
+}
+
+function* drawsOf(channel: GridChannel, symbols: number): Generator<Draw> {
+  const { leadIn, counted } = drawShape(channel);
+  for (let draw = 0; draw * counted < symbols; draw++) {
+    const firstSymbol = draw * (leadIn + counted);
+    yield {
+      seed: drawSeed(channel.seed, draw),
+      firstSymbol,
+      leadIn,
+      counted: Math.min(counted, symbols - draw * counted),
+    };
+  }
+}
+
+const sum = (values: Float64Array): number => values.reduce((total, value) => total + value, 0);
+
+/** The one-tap receiver has no memory, so of the lead-in it needs only the last symbol's data. */
+function countInBackend(emulator: GridEmulator, draws: Iterable<Draw>, qam: number): AsyncGenerator<DrawCounts> {
+  const submit = async ({ seed, firstSymbol, leadIn, counted }: Draw): Promise<DrawCounts> => {
+    // The data of `randomUniform`, whose counter runs on from symbol to symbol.
+    const [start, mask] = dataKey(seed);
+    const keys = new Int32Array(2 * (counted + 1)).map((_, i) =>
+      i % 2 ? mask : start + Math.imul((leadIn - 1 + i / 2) * emulator.layout.txFloats + 1, WEYL_STEP),
+    );
+    const { bitErrors, symbolErrors } = await emulator.countDraw(seed, firstSymbol + leadIn, qam, keys);
+    return { symbols: counted, bitErrors: sum(bitErrors), symbolErrors: sum(symbolErrors) };
+  };
+  return pipeline(draws, { depth: () => emulator.depth, waitMs: () => 0, submit }, undefined);
+}
+
+async function* countOnHost(
+  emulator: GridEmulator,
+  draws: Iterable<Draw>,
+  {
+    scenario,
+    resolved: { channel },
+    receiver,
+    qam,
+  }: { scenario: Scenario; resolved: ResolvedScenario; receiver: Receiver; qam: Qam },
+): AsyncGenerator<DrawCounts> {
+  const { txFloats } = emulator.layout;
+  const places = sentPlaces(emulator.layout, channel.direction === "uplink");
+  const settings = fields(scenario, [], SCENARIO_KEYS) as Scenario;
+  const amplitude = Math.sqrt(channel.signalPower);
+  const label = (values: Float32Array, at: number): number =>
+    (qam.decide(values[at] / amplitude) << qam.axisBits) | qam.decide(values[at + 1] / amplitude);
+  const sent: [Draw, Float32Array][] = [];
+  function* items(): Generator<StreamItem> {
+    for (const draw of draws) {
+      const tx = qam.randomPoints((draw.leadIn + draw.counted) * txFloats, randomUniform(draw.seed), amplitude);
+      sent.push([draw, tx]);
+      yield { tx, scenario: { ...settings, seed: draw.seed }, ...receiver.wants };
+    }
+  }
+  for await (const block of emulator.stream(items())) {
+    if (block.updateError) throw block.updateError;
+    const [{ leadIn, counted }, tx] = sent.shift() as [Draw, Float32Array];
+    const estimates = receiver.equalize(block);
+    let [bitErrors, symbolErrors] = [0, 0];
+    for (let symbol = leadIn; symbol < leadIn + counted; symbol++) {
+      for (let i = 0; i < places.length; i++) {
+        const wrong = label(tx, symbol * txFloats + 2 * places[i]) ^ label(estimates, 2 * (symbol * places.length + i));
+        bitErrors += countBits(wrong);
+        if (wrong !== 0) symbolErrors++;
+      }
+    }
+    yield { symbols: counted, bitErrors, symbolErrors };
+  }
+}
+
+/** The counts of the draws that make up `symbols`, in order. */
+export function countDraws(
+  emulator: GridEmulator,
+  scenario: Scenario,
+  resolved: ResolvedScenario,
+  options: ReceiverOptions,
+  symbols: number,
+): AsyncGenerator<DrawCounts> {
+  const qam = new Qam(options.qam ?? 16);
+  const receiver = receiverOf(scenario, resolved, options);
+  const draws = drawsOf(resolved.channel, symbols);
+  if (receiver.wants.wantCsi && isSingleStream(resolved)) return countInBackend(emulator, draws, qam.order);
+  return countOnHost(emulator, draws, { scenario, resolved, receiver, qam });
+}
