@@ -8,14 +8,15 @@ import * as records from "./records.mjs";
 
 const emit = (name, text) => writeFileSync(`src/generated/${name}.ts`, `// Made by scripts/generate.mjs.\n${text}\n`);
 
-async function compileKernels(features) {
+const KERNELS = ["src/backends/wasm/assembly/index.ts", "src/bench/baseline/assembly/spectra.ts"];
+
+async function compileKernels(features, entries = KERNELS) {
   let binary;
   const flags = ["-O3", "--noAssert", "--enable", features, "--runtime", "stub", "--use", "abort="];
   // Warning 201 is about moving to 64-bit memory.
   flags.push("--disableWarning", "201");
   // Keeps the functions' names for a profiler.
   if (process.env.LATETAP_PROFILE) flags.push("--debug");
-  const entries = ["src/backends/wasm/assembly/index.ts", "src/bench/baseline/assembly/spectra.ts"];
   const { error } = await asc.main([...entries, "--outFile", "kernels.wasm", ...flags], {
     stderr: process.stderr,
     readFile(name, folder) {
@@ -87,5 +88,7 @@ emit(
   `export const SIMD: string = "${await cachedKernels("simd")}";
 export const RELAXED_SIMD: string = "${await cachedKernels("simd,relaxed-simd")}";`,
 );
+const scan = await compileKernels("simd", ["src/checks/assembly/scan.ts", "--initialMemory", "1"]);
+emit("scan", `export const SCAN: string = "${scan}";`);
 emit("shaders", shaderFunctions());
 emit("worker", `export default ${JSON.stringify(await bundleWorker())} as string;`);

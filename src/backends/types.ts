@@ -92,17 +92,20 @@ export interface SampleBlock {
 /** The `wasm` kernels take up to this many symbols at a time, so work is cut at multiples of it where it can be. */
 export const ROW_MULTIPLE = 4;
 
+/** The most batches that a backend runs as one. */
+export const MERGED_BATCHES = 16;
+
 /** Backends keep no state of a run, only caches, so one can stand in for another at any batch. */
 export interface Backend {
   readonly name: BackendName;
   readonly adapter?: AdapterSummary;
   /** How many batches it can usefully work on at once. */
   readonly depth: number;
-  /** How many short batches it can run as one. */
-  readonly merges?: number;
   readonly device?: GPUDevice;
   /** The most symbols of this batch to give it at once. */
   maxSymbols(batch: Batch): number;
+  /** The most symbols of batches like this one that it runs as one, if it merges them. */
+  mergedSymbols?(batch: Batch): number;
   run(batch: Batch): Promise<void>;
   /** The most samples to filter at once. */
   maxSamples(plan: Plan<Channel>): number;

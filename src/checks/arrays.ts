@@ -1,30 +1,10 @@
 import { InputError, show } from "./errors.js";
 import { LIMITS } from "./limits.js";
-
-const MAGNITUDE_BITS = 0x7fffffff;
-
-/**
- * Every input value passes here, so the loop has no branch. Without its sign, a float's bits rise with its magnitude,
- * with infinity and NaN on top. So one value beyond the limit makes its difference, and the result, negative.
- */
-function allWithin(bits: Int32Array, limitBits: number): boolean {
-  const margin = (at: number): number => limitBits - (bits[at] & MAGNITUDE_BITS);
-  const whole = bits.length - (bits.length % 8);
-  let margins = 0;
-  for (let i = 0; i < whole; i += 8) {
-    margins |= margin(i) | margin(i + 1) | margin(i + 2) | margin(i + 3);
-    margins |= margin(i + 4) | margin(i + 5) | margin(i + 6) | margin(i + 7);
-  }
-  for (let i = whole; i < bits.length; i++) margins |= margin(i);
-  return margins >= 0;
-}
+import { surelyWithin } from "./scan.js";
 
 /** The index of the first value that is NaN or larger in magnitude than a finite `limit`, or -1. */
 export function firstBeyond(values: Float32Array, limit: number): number {
-  if (values.length === 0) return -1;
-  // One step down, since the limit may have been rounded up, even to infinity.
-  const limitBits = new Int32Array(Float32Array.of(limit).buffer)[0] - 1;
-  if (allWithin(new Int32Array(values.buffer, values.byteOffset, values.length), limitBits)) return -1;
+  if (surelyWithin(values, limit)) return -1;
   return values.findIndex((value) => !(Math.abs(value) <= limit));
 }
 

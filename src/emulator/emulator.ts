@@ -239,7 +239,7 @@ export class GridEmulator extends Supervised implements Emulator {
     };
     return this.dispatcher.run({
       rows: batch.symbols,
-      merges: !tally,
+      mergedRows: (backend) => (tally ? 0 : (backend.mergedSymbols?.(batch) ?? 0)),
       maxRows: (backend) => Math.min(this.batchSymbols, backend.maxSymbols(batch)),
       run: (backend, from, to) => run(backend, sliceBatch(batch, from, to)),
     });

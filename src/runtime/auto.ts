@@ -25,7 +25,6 @@ export class AutoBackend implements Backend {
   readonly name = "webgpu";
   readonly adapter: AdapterSummary | undefined;
   readonly depth: number;
-  readonly merges: number | undefined;
   readonly device: GPUDevice;
   /** By kind of work, as each has its own kernels. True once it has agreed. */
   private readonly verdicts = new Map<string, Promise<boolean> | true>();
@@ -34,11 +33,15 @@ export class AutoBackend implements Backend {
     private readonly gpu: Backend & { device: GPUDevice },
     private readonly cpu: Backend,
   ) {
-    ({ adapter: this.adapter, depth: this.depth, merges: this.merges, device: this.device } = gpu);
+    ({ adapter: this.adapter, depth: this.depth, device: this.device } = gpu);
   }
 
   maxSymbols(batch: Batch): number {
     return this.gpu.maxSymbols(batch);
+  }
+
+  mergedSymbols(batch: Batch): number {
+    return this.gpu.mergedSymbols?.(batch) ?? 0;
   }
 
   maxSamples(plan: Plan<Channel>): number {

@@ -1,11 +1,11 @@
-import { type Backend, ROW_MULTIPLE } from "../backends/types.js";
+import { type Backend, MERGED_BATCHES, ROW_MULTIPLE } from "../backends/types.js";
 import type { Supervisor } from "./supervisor.js";
 
 /** Symbols or samples, any range of which can be run by itself. */
 export interface Task {
   readonly rows: number;
-  /** Whether a backend may run it as one with its neighbours. */
-  readonly merges?: boolean;
+  /** The most rows that a backend runs as one, of this task and its neighbours. */
+  mergedRows?(backend: Backend): number;
   maxRows(backend: Backend): number;
   run(backend: Backend, from: number, to: number): Promise<void>;
 }
@@ -43,9 +43,8 @@ export class Dispatcher {
     const running = new Set<Promise<void>>();
     const failures: unknown[] = [];
     const sizedFor = this.supervisor.current;
-    const maxRows = task.maxRows(sizedFor);
-    const step = pieceRows(task.rows, maxRows);
-    this.merged = Math.min(task.merges ? (sizedFor.merges ?? 1) : 1, Math.floor(maxRows / step));
+    const step = pieceRows(task.rows, task.maxRows(sizedFor));
+    this.merged = Math.max(1, Math.min(MERGED_BATCHES, Math.floor((task.mergedRows?.(sizedFor) ?? 0) / step)));
     this.piecesInLastTask = Math.ceil(task.rows / step);
     for (let row = 0; row < task.rows && failures.length === 0; row += step) {
       if (this.inFlight < this.depth) this.inFlight++;

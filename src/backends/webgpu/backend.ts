@@ -11,7 +11,7 @@ import { variantOf } from "./banded.js";
 import { bindingLimitBytes, requestDevice, summarise } from "./device.js";
 import { gridDemand, gridSubmission } from "./grid.js";
 import { lineSubmission, sampleDemand } from "./line.js";
-import { MERGED_BATCHES, Merger } from "./merger.js";
+import { Merger } from "./merger.js";
 import { pipelinesOf } from "./pipelines.js";
 import { Queue } from "./queue.js";
 import { runInHalves } from "./shards.js";
@@ -20,7 +20,9 @@ import { userTurns } from "./submission.js";
 import { fillTarget } from "./target.js";
 
 /** The size that a batch's largest buffer aims at. */
-const BATCH_BYTES = 2 ** 25;
+const BATCH_BYTES = 2 ** 26;
+/** Merging stops where the copies would leave the host's cache, and cost more than the trip. */
+const MERGED_BYTES = 2 ** 22;
 /**
  * Complex multiply-adds in one submission. At some 20 operations each, hardware's is 50 ms of a 100 GFLOP/s
  * integrated GPU, against watchdogs of 2 s. Software's keeps a submission near a tenth of a second.
@@ -36,7 +38,6 @@ export class WebGpuBackend implements Backend {
   readonly name = "webgpu";
   /** One batch uploading, one computing and one being read. */
   readonly depth = 3;
-  readonly merges = MERGED_BATCHES;
   readonly adapter: AdapterSummary;
   readonly queue: Queue;
   private readonly limitBytes: number;
@@ -59,6 +60,10 @@ export class WebGpuBackend implements Backend {
     return Math.max(1, Math.floor(Math.min(byMemory, this.costBudget / workOf(batch).cost)));
   }
 
+  mergedSymbols(batch: Batch): number {
+    return Math.min(batch.maxSymbols ?? Infinity, this.maxSymbols(batch), MERGED_BYTES / gridDemand(batch).hostBytes);
+  }
+
   async run(batch: Batch): Promise<void> {
     const work = workOf(batch);
     const { fixedBytes, symbolBytes } = gridDemand(batch);
@@ -73,7 +78,7 @@ export class WebGpuBackend implements Backend {
       this.refuse(inseparable ? 'One uplink symbol with residual: "noise"' : "One symbol of one user", bytes);
     this.checkLoops(work.tables.links, work.tables.grid.rings);
     if (work.method !== "clusters" && !this.prepared.has(work.tables)) await this.prepare(work.tables);
-    return this.merger.add(batch, Math.min(batch.maxSymbols ?? Infinity, this.maxSymbols(batch)));
+    return this.merger.add(batch, this.mergedSymbols(batch));
   }
 
   maxSamples(plan: Plan<Channel>): number {

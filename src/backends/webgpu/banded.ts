@@ -67,21 +67,17 @@ export const banded: GridProgram = {
     const gainValues = sortedGainFloats(tables) / 2;
     const held = supplied?.perSymbol === false;
     const areas = placeAreas(scratch, symbols);
-    // The queue fills in the rest.
-    const frame = {
-      ...counts,
-      ...lists.offsets,
+    // Not a spread, which takes tens of microseconds for so many fields. The queue fills in the rest.
+    const frame = Object.assign({} as FrameRecord, counts, lists.offsets, areas.offsets, transferred, {
       timingsAt: lists.words.length + timing.timingsAt,
       readingsAt: lists.words.length + timing.readingsAt,
-      ...areas.offsets,
-      ...transferred,
       instants: symbols,
       readingsPerInstant: links.clocks,
       spectrumAt: quadTables.spectrumAt,
       envelopeAt: quadTables.envelopeAt,
       gainStride: held ? 0 : gainValues,
       slopesAt: gainValues * (held ? 1 : symbols),
-    } as FrameRecord;
+    });
     return {
       variant: variantOf(tables),
       tables: tables.words,

@@ -68,7 +68,7 @@ export class Bindings {
     this.keep("quadTables", quadTables);
     writeBuffer(this.device, this.keep("batch", lists, batch.byteLength), lists?.byteLength ?? 0, batch);
     for (const { buffer, atBytes, values } of uploads) writeBuffer(this.device, this.storage(buffer), atBytes, values);
-    this.writeUniforms(submission, { ...submission.records.frame, ...this.placeTerms(submission) });
+    this.writeUniforms(submission, Object.assign(submission.records.frame, this.placeTerms(submission)));
     return this.bindGroup();
   }
 

@@ -1,3 +1,4 @@
+import { memoized } from "../../platform/memoize.js";
 import { sortedGainFloats, unsortGains } from "../packed/gains.js";
 import { keysOf } from "../packed/traffic.js";
 import { type Work, workOf } from "../packed/work.js";
@@ -26,8 +27,32 @@ function sizesOf(
 }
 
 /** The largest buffer of a batch is at most `fixedBytes`, or `symbolBytes` for each symbol. */
-export function gridDemand(batch: Batch): { fixedBytes: number; symbolBytes: number } {
+interface Demand {
+  readonly fixedBytes: number;
+  readonly symbolBytes: number;
+  /** For each symbol, to and from the host. */
+  readonly hostBytes: number;
+}
+
+/** Which of its optional arrays a batch has, a bit for each. */
+function kindOf({ csi, wanted, supplied, target, traffic }: Batch): number {
+  let kind = 0;
+  for (const part of [csi, wanted, wanted?.slopes, supplied, supplied?.slopes, target, traffic])
+    kind = 2 * kind + (part ? 1 : 0);
+  return kind;
+}
+
+const demandsOf = memoized((_: Work): Demand[] => []);
+
+export function gridDemand(batch: Batch): Demand {
   const work = workOf(batch);
+  const known = demandsOf(work);
+  const kind = kindOf(batch);
+  known[kind] ??= demandOf(batch, work);
+  return known[kind];
+}
+
+function demandOf(batch: Batch, work: Work): Demand {
   const sizes = sizesOf(batch, work);
   const { fixed, gains, scratch, trees, readings } = programOf(work).demand(work, batch);
   const supplied = batch.supplied ? sizes.gains * (batch.supplied.slopes ? 2 : 1) : 0;
@@ -36,22 +61,22 @@ export function gridDemand(batch: Batch): { fixedBytes: number; symbolBytes: num
   const output =
     COMPLEX_BYTES * (sizes.rx + sizes.csi) + (batch.traffic ? countBytes(work) + COMPLEX_BYTES * sizes.tx : 0);
   const wanted = batch.wanted ? 4 * sortedGainFloats(work.tables) * (batch.wanted.slopes ? 2 : 1) : 0;
-  return { fixedBytes: fixed, symbolBytes: Math.max(input, gains, scratch, trees, readings, output + wanted) };
+  return {
+    fixedBytes: fixed,
+    hostBytes: COMPLEX_BYTES * (sizes.tx + supplied) + output + wanted,
+    symbolBytes: Math.max(input, gains, scratch, trees, readings, output + wanted),
+  };
 }
 
 /** Whether `next` can run in one submission with `last`, which it follows. */
 export function continues(last: Batch, next: Batch): boolean {
   const isPlain = ({ traffic, draw, supplied }: Batch): boolean => !traffic && !draw && supplied?.perSymbol !== false;
-  const has = (batch: Batch): string =>
-    [batch.csi, batch.wanted, batch.wanted?.slopes, batch.supplied, batch.supplied?.slopes, batch.target]
-      .map(Boolean)
-      .join();
   return (
     next.firstSymbol === last.firstSymbol + last.symbols &&
     workOf(next) === workOf(last) &&
     isPlain(last) &&
     isPlain(next) &&
-    has(next) === has(last)
+    kindOf(next) === kindOf(last)
   );
 }
 

@@ -1,9 +1,7 @@
 import { nextTask } from "../../platform/tasks.js";
-import type { Batch } from "../types.js";
+import { type Batch, MERGED_BATCHES } from "../types.js";
 import { continues } from "./grid.js";
 
-/** The most batches in one submission. */
-export const MERGED_BATCHES = 10;
 /** One computing, and one behind it. Whatever comes meanwhile waits, and so joins others. */
 const SUBMISSIONS_AHEAD = 2;
 
