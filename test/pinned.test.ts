@@ -20,11 +20,13 @@ function declaredNames(path: string): string[] {
 }
 
 const VALUES = `InputError bandedPhi createBandedReceiver createEmulator createFilter demodulate describeScenario
-  equalize measureErrorRates modulate parseScenario qamDemap qamMap runBenchmark`;
+  equalize measureErrorRates modulate parseScenario qamDemap qamMap runBenchmark
+  checkAdapter`;
 const TYPES = `AdapterSummary BackendName Band BandedPhi BandedReceiver BandedReceiverOptions BenchmarkOptions
   BenchmarkReport BenchmarkRow Block CarrierSpec CustomProfile Direction Emulator EmulatorOptions ErrorRateOptions
   ErrorRates Filter FilterOptions Layout ModemOptions OneTapOptions PhiOptions ProcessOptions QamOrder Scenario
-  ScenarioDescription StreamItem StreamOptions StreamStats UserGroup`;
+  ScenarioDescription StreamItem StreamOptions StreamStats UserGroup
+  AdapterReport DeviceOptions RandomItem UserErrors`;
 
 test("the exported names", async () => {
   expect(sorted(Object.keys(await import("latetap")))).toEqual(sorted(VALUES));
@@ -36,13 +38,15 @@ const SPAN = "--symbols --first-symbol --batch";
 const ENGINE = "--seed --backend --threads";
 const FLAGS = {
   run: `${FILES} ${SPAN} ${ENGINE} --json --offset --qam --realtime
-    --gains --gain-slopes --gains-out --gain-slopes-out --csi-out --tx-out`,
-  filter: `${FILES} ${SPAN} ${ENGINE} --json --sample-rate --samples --first-sample`,
-  modulate: `${FILES} ${SPAN} --json --side`,
-  demodulate: `${FILES} ${SPAN} --json --side --offset`,
-  info: "--json",
+    --gains --gain-slopes --gains-out --gain-slopes-out --csi-out --tx-out
+    --axes --channel --gains-axes --set --signal-power`,
+  filter: `${FILES} ${SPAN} ${ENGINE} --json --sample-rate --samples --first-sample
+    --channel --set --signal-power`,
+  modulate: `${FILES} ${SPAN} --json --side --axes --set`,
+  demodulate: `${FILES} ${SPAN} --json --side --offset --axes --channel --set`,
+  info: "--json --check --seed --set --svg --user",
   ber: `${ENGINE} --json --symbols --batch --snr --errors --qam --csv --svg
-    --receiver --method --receiver-band --passes`,
+    --receiver --method --receiver-band --passes --set`,
   paper: `${ENGINE} --json -o --out --full`,
   bench: "--workload --backend --targets --seconds --threads --batch --symbols --out --json",
   demo: "--port",

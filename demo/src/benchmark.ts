@@ -1,6 +1,6 @@
 import type { BenchmarkReport, BenchmarkRow } from "latetap";
 import { byId, create, fixed, grouped, setText } from "./dom";
-import type { FromBenchmark, ToBenchmark } from "./messages";
+import type { BenchmarkRequest, FromBenchmark, ToBenchmark } from "./messages";
 
 const rate = (value: number): string => (value < 100 ? value.toPrecision(3) : grouped(value));
 
@@ -44,31 +44,51 @@ function show({ version, adapter, rows, notes }: BenchmarkReport): void {
   };
 }
 
-export function bindBenchmark(onBusy: (busy: boolean) => void): void {
-  const button = byId("run-bench");
+function showCheck(text: string): void {
+  setText("check-report", text);
+  setText("check-note", "Paste this report into a bug.");
+  getSelection()?.selectAllChildren(byId("check-report"));
+}
+
+/** A button that runs one request in a worker, and stops it when pressed again. */
+function bindWorker(name: "bench" | "check", request: () => ToBenchmark, onBusy: (busy: boolean) => void): void {
+  const button = byId(`run-${name}`);
   const label = button.textContent ?? "";
+  const say = (note: string): void => setText(`${name}-note`, note);
 
   function start(): void {
     const worker = new Worker(new URL("./workers/bench.ts", import.meta.url), { type: "module" });
     const finish = (note: string): void => {
       worker.terminate();
-      setText("bench-note", note);
+      say(note);
       Object.assign(button, { textContent: label, onclick: start });
       onBusy(false);
     };
-    worker.onerror = () => finish("The benchmark's worker stopped.");
+    worker.onerror = () => finish("Its worker stopped.");
     worker.onmessage = ({ data }: MessageEvent<FromBenchmark>) => {
-      if (data.type === "progress") return setText("bench-note", `Running. ${data.step}`);
-      finish(data.type === "failed" ? `The benchmark failed. ${data.message}` : "");
+      if (data.type === "progress") return say(`Running. ${data.step}`);
+      finish(data.type === "failed" ? `It could not run. ${data.message}` : "");
       if (data.type === "report") show(data.report);
+      if (data.type === "checked") showCheck(data.text);
     };
     Object.assign(button, { textContent: "Stop", onclick: () => finish("Stopped.") });
-    worker.postMessage({
-      workloads: byId<HTMLSelectElement>("bench-workload").value.split(",") as ToBenchmark["workloads"],
-      timeDomain: byId<HTMLInputElement>("bench-time").checked,
-    } satisfies ToBenchmark);
-    setText("bench-note", "Starting.");
+    worker.postMessage(request());
+    say("Starting.");
     onBusy(true);
   }
   button.onclick = start;
+}
+
+export function bindBenchmark(onBusy: (busy: boolean) => void): void {
+  let running = 0;
+  const count = (busy: boolean): void => {
+    running += busy ? 1 : -1;
+    onBusy(running > 0);
+  };
+  const request = (): BenchmarkRequest => ({
+    workloads: byId<HTMLSelectElement>("bench-workload").value.split(",") as BenchmarkRequest["workloads"],
+    timeDomain: byId<HTMLInputElement>("bench-time").checked,
+  });
+  bindWorker("bench", request, count);
+  bindWorker("check", () => "check", count);
 }

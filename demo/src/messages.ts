@@ -47,6 +47,8 @@ export interface Sample {
   block: Block;
   /** The user's first link, oldest row first: [row, tap]. `written` counts the rows that have left it too. */
   history: { gains: Float32Array; rowSeconds: number; written: number };
+  /** By user, since the scenario began. NaN where the backend has counted nothing. */
+  bitErrorRates: Float64Array;
 }
 
 /** Magnitudes in dB, [row, column]. */
@@ -67,6 +69,7 @@ export interface Frame {
   revision: number;
   user: number;
   sinrDb: Float32Array;
+  bitErrorRates: Float64Array;
   actual: Constellation;
   /** The same symbols and fading at band `none`. */
   ideal: Constellation;
@@ -90,14 +93,17 @@ export type FromEmulation =
 
 export type FromAnalysis = { type: "frame"; frame: Frame; workMs: number } | { type: "failed"; message: string };
 
-export interface ToBenchmark {
+export interface BenchmarkRequest {
   workloads: BenchmarkOptions["workloads"];
   timeDomain: boolean;
 }
 
+export type ToBenchmark = BenchmarkRequest | "check";
+
 export type FromBenchmark =
   | { type: "progress"; step: string }
   | { type: "report"; report: BenchmarkReport }
+  | { type: "checked"; text: string }
   | { type: "failed"; message: string };
 
 export const LIGHT_SPEED_KMH = 299_792_458 * 3.6;

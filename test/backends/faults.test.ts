@@ -36,7 +36,7 @@ function failAllocations(device: GPUDevice, times: number, after = 0) {
 function miscompile(device: GPUDevice) {
   const create = device.createShaderModule.bind(device);
   vi.spyOn(device, "createShaderModule").mockImplementation(({ code }) =>
-    create({ code: code.replace("a.x * b.x - a.y * b.y", "a.x * b.x - a.y * b.y * 0.99") }),
+    create({ code: code.replace(/a\.x \* b\.x - |a\[0\] \* b\[0\] - /g, "$&0.99 * ") }),
   );
 }
 
@@ -123,9 +123,10 @@ describe("webgpu", () => {
     expect(submissions.mock.calls.length).toBeLessThanOrEqual(items.length / 2);
     const writes = vi.spyOn(Object.getPrototypeOf(device.queue), "writeBuffer");
     for (const [i, tx] of items.entries()) expect(blocks[i]).toEqual(await single.process(tx, wants(i)));
+    // Once for the fading's plan, and once for that of supplied gains.
     expect(
       writes.mock.calls.filter(([buffer, at]) => (buffer as GPUBuffer).label === "batch" && at === 0),
-    ).toHaveLength(1);
+    ).toHaveLength(2);
   });
 });
 

@@ -53,6 +53,13 @@ describe("the page's backends", () => {
     expect([await devices(), await text(page, "backend"), await text(page, "error")]).toEqual([2, "webgpu", ""]);
   });
 
+  it("checks the adapter, and gives a report to paste", async () => {
+    const page = await open("?backend=wasm");
+    await page.click("#run-check");
+    await untilText(page, "check-report").toMatch(/Adapter: .*software.*All \d+ cases passed/s);
+    await advances(page);
+  });
+
   it("benchmarks the CPU alone without WebGPU, and says why", async () => {
     const page = await open("", {}, hideGpu);
     await page.click("#run-bench");

@@ -25,6 +25,7 @@ async function analyse(sample: Sample): Promise<Frame> {
     revision,
     user,
     sinrDb: sinrByUser(sample),
+    bitErrorRates: sample.bitErrorRates,
     actual: picked.actual.add(cell.scenario, block, sample),
     ideal: picked.ideal.add(plain, ideal, sample),
     ...(await picked.link.next(sample)),

@@ -1,5 +1,5 @@
-import { type BenchmarkOptions, type BenchmarkReport, createEmulator, runBenchmark } from "latetap";
-import { type FromBenchmark, messageOf, type ToBenchmark } from "../messages";
+import { type BenchmarkOptions, type BenchmarkReport, checkAdapter, createEmulator, runBenchmark } from "latetap";
+import { type BenchmarkRequest, type FromBenchmark, messageOf, type ToBenchmark } from "../messages";
 import { poster } from "./scope";
 
 const post = poster<FromBenchmark>();
@@ -14,7 +14,7 @@ async function gpuFault(): Promise<string | undefined> {
   }
 }
 
-async function measure({ workloads, timeDomain }: ToBenchmark): Promise<BenchmarkReport> {
+async function measure({ workloads, timeDomain }: BenchmarkRequest): Promise<BenchmarkReport> {
   const options: BenchmarkOptions = {
     workloads,
     secondsPerRow: 1,
@@ -27,8 +27,11 @@ async function measure({ workloads, timeDomain }: ToBenchmark): Promise<Benchmar
   return fault ? { ...report, notes: [fault, ...report.notes] } : report;
 }
 
+async function answer(request: ToBenchmark): Promise<FromBenchmark> {
+  if (request !== "check") return { type: "report", report: await measure(request) };
+  const { text } = await checkAdapter({ onProgress: (step) => post({ type: "progress", step }) });
+  return { type: "checked", text };
+}
+
 self.onmessage = ({ data }: MessageEvent<ToBenchmark>) =>
-  measure(data).then(
-    (report) => post({ type: "report", report }),
-    (error) => post({ type: "failed", message: messageOf(error) }),
-  );
+  answer(data).then(post, (error) => post({ type: "failed", message: messageOf(error) }));

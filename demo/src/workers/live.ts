@@ -1,6 +1,15 @@
-import { type Block, createEmulator, type Emulator, type EmulatorOptions, InputError, type StreamItem } from "latetap";
+import {
+  type Block,
+  createEmulator,
+  type Emulator,
+  type EmulatorOptions,
+  InputError,
+  type RandomItem,
+  type StreamItem,
+} from "latetap";
 import { type Cell, messageOf, type Sample, type Status } from "../messages";
 import { type Settings, takesThreads } from "../state";
+import { ErrorTotals } from "./errors";
 import { createOnKeptDevice } from "./gpu";
 import { History } from "./history";
 import { Meter } from "./meter";
@@ -9,12 +18,15 @@ import { Traffic } from "./traffic";
 /** The length of a block that is analysed. */
 const SAMPLE_SYMBOLS = 42;
 
+type Item = StreamItem | RandomItem;
+
 /** One scenario's time on the air. */
 interface Run {
   revision: number;
   cell: Cell;
   traffic: Traffic;
   history: History;
+  errors: ErrorTotals;
   latest?: { tx: Float32Array; block: Block };
 }
 
@@ -45,7 +57,13 @@ export class Live {
   async configure(revision: number, cell: Cell, settings: Settings): Promise<void> {
     const fixed = fixedPart(cell, settings);
     this.planWarning = cell.plan?.warning;
-    const run = { revision, cell, traffic: new Traffic(cell), history: new History(cell) };
+    const run = {
+      revision,
+      cell,
+      traffic: new Traffic(cell),
+      history: new History(cell),
+      errors: new ErrorTotals(cell),
+    };
     if (this.emulator && fixed === this.fixed) this.emulator.update(cell.scenario);
     else {
       const emulator = await this.open(cell, settings);
@@ -85,14 +103,14 @@ export class Live {
   async stream(signal: AbortSignal, once: boolean): Promise<void> {
     const { emulator, run } = this;
     if (!emulator || !run || (once && run.latest)) return;
-    const sent: StreamItem[] = [];
+    const sent: Item[] = [];
     let late = 0;
     try {
       const source = this.items(emulator, run, sent, signal, once);
       for await (const block of emulator.stream(source, { realtime: true })) {
         this.lateBlocks += emulator.stats.lateBlocks - late;
         late = emulator.stats.lateBlocks;
-        const { tx, out } = sent.shift() as StreamItem;
+        const { tx, out } = sent.shift() as Partial<StreamItem>;
         this.receive(run, tx, block);
         if (out) run.traffic.giveBack(out);
       }
@@ -110,24 +128,20 @@ export class Live {
     this.shown.reset();
   }
 
-  private *items(
-    emulator: Emulator,
-    run: Run,
-    sent: StreamItem[],
-    signal: AbortSignal,
-    once: boolean,
-  ): Generator<StreamItem> {
+  private *items(emulator: Emulator, run: Run, sent: Item[], signal: AbortSignal, once: boolean): Generator<Item> {
     const { traffic, history } = run;
     let first = true;
     do {
       const most = traffic.blockSymbols(once ? Number.POSITIVE_INFINITY : this.recent.perSecond("symbols"));
-      let item: StreamItem;
+      let item: Item;
       if (first || this.wanted !== undefined) {
         item = { tx: traffic.take(Math.min(most, SAMPLE_SYMBOLS)), wantCsi: true, wantGains: true };
       } else {
         // A GPU pays by the block, and the CPU by the bytes that it hands over.
         const { symbols, wantGains } = history.cut(emulator.nextSymbol, most, emulator.backend !== "webgpu");
-        item = { tx: traffic.take(symbols), wantGains, out: traffic.lendOutput() };
+        item = run.errors.canCount
+          ? { randomSymbols: symbols, wantGains }
+          : { tx: traffic.take(symbols), wantGains, out: traffic.lendOutput() };
       }
       first = false;
       sent.push(item);
@@ -135,12 +149,13 @@ export class Live {
     } while (!once && !signal.aborted);
   }
 
-  private receive(run: Run, tx: Float32Array, block: Block): void {
+  private receive(run: Run, tx: Float32Array | undefined, block: Block): void {
     this.symbols += block.symbols;
     this.gpuHasRun ||= this.emulator?.backend === "webgpu";
     for (const meter of [this.shown, this.recent]) meter.add(block.symbols, block.symbols / run.cell.symbolRateHz);
     run.history.record(block);
-    if (!block.csi) return;
+    run.errors.add(block);
+    if (!block.csi || !tx) return;
     // A view would take its whole pool along to the other worker.
     run.latest = { tx: tx.slice(), block };
     this.deliver();
@@ -156,7 +171,14 @@ export class Live {
     if (!run?.latest || wanted === undefined) return;
     const user = Math.min(wanted, run.cell.layout.users - 1);
     this.wanted = undefined;
-    this.onSample({ revision: run.revision, cell: run.cell, user, ...run.latest, history: run.history.of(user) });
+    this.onSample({
+      revision: run.revision,
+      cell: run.cell,
+      user,
+      ...run.latest,
+      history: run.history.of(user),
+      bitErrorRates: run.errors.rates(),
+    });
   }
 
   get status(): Status | undefined {

@@ -4,6 +4,8 @@ import { continues } from "./grid.js";
 
 /** One computing, and one behind it. Whatever comes meanwhile waits, and so joins others. */
 const SUBMISSIONS_AHEAD = 2;
+/** Each has a readback buffer of its own. */
+const MAX_SUBMISSIONS = 3;
 
 interface Group {
   readonly parts: Batch[];
@@ -16,6 +18,7 @@ interface Group {
 /** Runs consecutive short batches as one, since a trip to the GPU costs more than a slot's own work. */
 export class Merger {
   private open: Group | undefined;
+  private readonly closed: Group[] = [];
   private running = 0;
 
   constructor(private readonly run: (parts: readonly Batch[]) => Promise<void>) {}
@@ -46,12 +49,18 @@ export class Merger {
   }
 
   private flush(): void {
-    const group = this.open;
-    if (!group) return;
+    if (this.open) this.closed.push(this.open);
     this.open = undefined;
+    this.startNext();
+  }
+
+  private startNext(): void {
+    const group = this.running < MAX_SUBMISSIONS ? this.closed.shift() : undefined;
+    if (!group) return;
     this.running++;
     const finish = (): void => {
       this.running--;
+      this.startNext();
       this.flushIfIdle();
     };
     group.done.then(finish, finish);

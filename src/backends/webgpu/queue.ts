@@ -17,6 +17,8 @@ export class Queue {
   timer: StageTimer | undefined;
   private readonly bindings: Bindings;
   private destroyed = false;
+  /** Whether the last submission ran. The next one reads what it left on the device. */
+  private lastRan = Promise.resolve(true);
 
   constructor(readonly device: GPUDevice) {
     this.bindings = new Bindings(device);
@@ -84,12 +86,21 @@ export class Queue {
     device.pushErrorScope("validation");
     // As `start` cannot throw, both scopes always leave the caller's device.
     const waiting = Promise.allSettled([start(), device.popErrorScope(), device.popErrorScope()]);
-    const [finished, invalid, outOfMemory] = await whilePolling(device, waiting);
-    const [scoped] = [outOfMemory, invalid].flatMap((scope) => (scope.status === "fulfilled" && scope.value) || []);
-    if (scoped || finished.status === "rejected") {
+    const outcome = whilePolling(device, waiting).then(([finished, ...scopes]): unknown => {
+      const [scoped] = scopes.reverse().flatMap((scope) => (scope.status === "fulfilled" && scope.value) || []);
+      if (scoped) return new Error(scoped.message);
+      return finished.status === "rejected" ? finished.reason : undefined;
+    });
+    const failure = Promise.all([outcome, this.lastRan]).then(
+      ([own, earlierRan]) => own ?? (earlierRan ? undefined : new Error("the batch before it failed")),
+    );
+    this.lastRan = failure.then((reason) => reason === undefined);
+    const reason = await failure;
+    if (reason !== undefined) {
       if (readback) buffers.dropReadback(readback);
       buffers.forget();
-      throw scoped ? new Error(scoped.message) : (finished as PromiseRejectedResult).reason;
+      this.lastRan = Promise.resolve(true);
+      throw reason;
     }
     if (!readback) return;
     const mapped = readback.getMappedRange(0, bytes);
