@@ -116,6 +116,11 @@ fn convolveTiles(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
     let kernel = quadTables[frame.spectrumAt + ((start + i) & (frame.fftQuads - 1))];
     tile[i] = inverseQuad(times(forwardQuad(tile[i]), kernel));
   }
+  invertAndStore(start, thread);
+}
+
+// Each thread starts with quads 4 × thread to 4 × thread + 3.
+fn invertAndStore(start: i32, thread: i32) {
   let quads = min(frame.fftQuads, TILE_QUADS);
   for (var quarter = 1; 2 * quarter <= quads; quarter <<= 2u) {
     if (quarter > 1) { workgroupBarrier(); }
@@ -148,4 +153,16 @@ fn transformTiles(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
   for (var i = i32(local); i < min(TILE_QUADS, job.size - start); i += TILE_THREADS) {
     scratch[job.dataAt + start + i] = forwardQuad(tile[i]);
   }
+}
+
+// The inverse alone.
+@compute @workgroup_size(TILE_THREADS)
+fn invertTiles(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) local: u32) {
+  let start = tileStart(group);
+  if (start >= job.size) { return; }
+  let thread = i32(local);
+  for (var i = 4 * thread; i < min(4 * thread + 4, job.size - start); i++) {
+    tile[i] = inverseQuad(scratch[job.dataAt + start + i]);
+  }
+  invertAndStore(start, thread);
 }

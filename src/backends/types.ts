@@ -1,3 +1,4 @@
+import type { Snapshots } from "../fading/snapshots.js";
 import type { Gains } from "../fading/supplied.js";
 import type { Plan } from "../model/plan.js";
 import type { Channel } from "../scenario/resolve.js";
@@ -85,9 +86,13 @@ export interface SampleBlock {
   readonly input: Float32Array;
   /** [sample, channel] */
   readonly output: Float32Array;
+  /** In place of the fading. */
+  readonly supplied?: Snapshots;
   /** As in `Batch`. */
   readonly awaitedRows?: number;
 }
+
+export type GainSource = Pick<SampleBlock, "plan" | "supplied">;
 
 /** The `wasm` kernels take up to this many symbols at a time, so work is cut at multiples of it where it can be. */
 export const ROW_MULTIPLE = 4;
@@ -108,7 +113,7 @@ export interface Backend {
   mergedSymbols?(batch: Batch): number;
   run(batch: Batch): Promise<void>;
   /** The most samples to filter at once. */
-  maxSamples(plan: Plan<Channel>): number;
+  maxSamples(source: GainSource): number;
   filter(block: SampleBlock): Promise<void>;
   /** Seconds so far in each stage, where they can be measured. The first call starts the timing. */
   stageSeconds?(): Record<string, number> | undefined;

@@ -21,6 +21,13 @@ export interface GainShape {
   readonly gainFloats: number;
 }
 
+export const gainAxes = (shape: Omit<GainShape, "gainFloats">): Axes => [
+  ["user", shape.users],
+  ["rx", shape.rxAntennas],
+  ["tx", shape.txAntennas],
+  ["tap", shape.taps],
+];
+
 /** Undefined when the caller supplies none. */
 export function checkSuppliedGains(
   { gains, gainSlopes }: { gains?: Float32Array; gainSlopes?: Float32Array },
@@ -34,12 +41,7 @@ export function checkSuppliedGains(
     );
   }
   if (gains === undefined) return undefined;
-  const axes: Axes = [
-    ["user", shape.users],
-    ["rx", shape.rxAntennas],
-    ["tx", shape.txAntennas],
-    ["tap", shape.taps],
-  ];
+  const axes = gainAxes(shape);
   let isLarge = false;
   const check = (values: Float32Array, name: string): number => {
     checkFloats(values, name);

@@ -2,47 +2,140 @@ import { checkFinite, checkFloats, countRows } from "../checks/arrays.js";
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
 import { checkOptions } from "../checks/options.js";
-import { whole } from "../checks/values.js";
-import { type LineShape, lineShapeOf } from "../model/delay-line.js";
+import { isRecord, list, whole } from "../checks/values.js";
+import { SnapshotQueue } from "../fading/snapshots.js";
+import { gainAxes } from "../fading/supplied.js";
+import { lineShapeOf } from "../model/delay-line.js";
 import { checkReceived, EarlyLevelCheck, isLoud, occupancyOf } from "../model/levels.js";
 import { checkMemory, filterMemoryBytes } from "../model/memory.js";
-import { makePlan, type Plan } from "../model/plan.js";
 import { allocateResult } from "../platform/allocate.js";
 import { pipeline } from "../runtime/pipeline.js";
 import { Supervised } from "../runtime/supervised.js";
 import { Supervisor } from "../runtime/supervisor.js";
-import { type Channel, resolveTimeChannel } from "../scenario/resolve.js";
+import { type Channel, type Recording, resolveTimeChannel } from "../scenario/resolve.js";
 import { slipWarnings } from "../scenario/slips.js";
 import type { Scenario } from "../scenario/types.js";
+import { fastGains, referenceGains } from "./gains.js";
+import { copyMembers, InputHistory } from "./history.js";
+import { firstPeriod, gainFloatsOf, type Period, periodsAfter, receiversOf, sendersOf } from "./periods.js";
 import type { Filter, FilterOptions } from "./types.js";
 
-/** The state of a filtering run: its place in time, and the input that later outputs still need. */
-class DelayLine extends Supervised implements Filter {
-  readonly sampleRateHz: number;
-  readonly inputChannels: number;
-  readonly outputChannels: number;
-  readonly lookaheadSamples: number;
-  private readonly shape: LineShape;
-  /** Input from `shape.before` samples before the next output on. */
-  private history: Float32Array;
+/** An update may lengthen the delays, so this much input is kept beyond their present need. */
+const SPARE = { samples: 2 ** 14, floats: 2 ** 20 };
+
+/** The state of a filtering run: its place in time, its scenarios, and the input that later outputs still need. */
+export class DelayLine extends Supervised implements Filter {
+  private periods: Period[];
+  private readonly history: InputHistory;
+  private nextOutput: number;
+  /** Input before this may have been forgotten. */
+  private keptFrom = -Infinity;
+  private running = 0;
   private flushed = false;
   /** Large input stays in the delay line, so this never goes back. */
   private mayOverflow = false;
 
   constructor(
-    private readonly plan: Plan<Channel>,
+    channel: Channel,
     supervisor: Supervisor,
-    private nextSample: number,
-    private readonly levels: EarlyLevelCheck,
+    private readonly firstSample: number,
+    private readonly levels: EarlyLevelCheck | undefined,
+    private readonly recording: Recording,
   ) {
     super(supervisor);
-    this.shape = lineShapeOf(plan.channel);
-    this.sampleRateHz = plan.channel.sampleRateHz;
-    this.inputChannels = this.shape.inputChannels;
-    this.outputChannels = this.shape.outputChannels;
-    this.lookaheadSamples = this.shape.after;
-    this.history = new Float32Array(2 * this.inputChannels * this.shape.before);
-    this.warnOfNew(slipWarnings(plan.channel));
+    this.periods = [firstPeriod(channel, firstSample)];
+    this.history = new InputHistory(firstSample, 2 * channel.txAntennas);
+    this.nextOutput = firstSample;
+    this.warnOfNew(slipWarnings(channel));
+  }
+
+  private get period(): Period {
+    return this.periods[this.periods.length - 1];
+  }
+
+  get sampleRateHz(): number {
+    return this.period.plan.channel.sampleRateHz;
+  }
+
+  get inputChannels(): number {
+    return lineShapeOf(this.period.plan.channel).inputChannels;
+  }
+
+  get outputChannels(): number {
+    return lineShapeOf(this.period.plan.channel).outputChannels;
+  }
+
+  get lookaheadSamples(): number {
+    return lineShapeOf(this.period.plan.channel).after;
+  }
+
+  update(scenario: Scenario): void {
+    this.supervisor.checkAlive();
+    const { sampleRateHz, recording } = this;
+    const hasCarrier = isRecord(scenario) && scenario.carrier !== undefined;
+    this.prepare(resolveTimeChannel(scenario, hasCarrier ? recording : { ...recording, sampleRateHz }))();
+  }
+
+  /** Checks an update, and gives the step that makes it, which cannot fail. */
+  prepare(channel: Channel): () => void {
+    checkFilterMemory(channel);
+    const sample = this.history.endSample;
+    // Updates that were overtaken leave no trace.
+    const earlier = this.periods.filter(({ firstSample }) => firstSample < sample);
+    const last = earlier.findLast(({ isEcho }) => !isEcho);
+    const started = periodsAfter({ ...(last ?? this.period), gains: this.period.gains }, channel, sample);
+    return () => {
+      if (last) last.endSample = sample;
+      this.periods = last ? [...earlier, ...started] : started.slice(-1);
+      const missing = this.keptFrom - (sample - lineShapeOf(channel).before);
+      if (missing > 0) {
+        this.supervisor.warn(
+          `The update's longest delay reaches ${missing} samples further back than the input that was kept, so its echoes start that much late. Start with a tap at that delay.`,
+        );
+      }
+      this.warnOfNew(slipWarnings(channel));
+    };
+  }
+
+  supplyGains(gains: Float32Array, stepSamples: number): void {
+    const { period } = this;
+    const { channel } = period.plan;
+    const axes = gainAxes({ ...channel, taps: channel.maxTaps });
+    whole(stepSamples, ["stepSamples"], 1, LIMITS.sample);
+    checkFloats(gains, "gains");
+    const rows = countRows(gains, "gains", "snapshot", axes);
+    const isLarge = checkFinite(gains, "gains", "snapshot", 0, axes);
+    if (period.gains && period.gains.stepSamples !== stepSamples) {
+      throw new InputError(
+        `${stepSamples} is not the ${period.gains.stepSamples} of the snapshots before. Keep one step.`,
+        ["stepSamples"],
+      );
+    }
+    if (rows === 0) return;
+    this.mayOverflow ||= isLarge;
+    if (!period.gains) {
+      const firstSample = this.history.endSample;
+      this.periods.push({
+        ...period,
+        firstSample,
+        gains: new SnapshotQueue(firstSample, stepSamples, gainFloatsOf(channel)),
+      });
+      period.endSample = firstSample;
+    }
+    this.period.gains?.add(gains);
+  }
+
+  async gainsAt(samples: readonly number[]): Promise<Float32Array> {
+    const { plan } = this.period;
+    const times = list(samples, ["samples"], Infinity).map((sample, i) =>
+      whole(sample, ["samples", i], 0, 2 * LIMITS.sample),
+    );
+    checkMemory(
+      4 * times.length * gainFloatsOf(plan.channel),
+      `${times.length} snapshots`,
+      "Ask for fewer in each call.",
+    );
+    return this.backend === "reference" ? referenceGains(plan, times) : fastGains(plan, times);
   }
 
   async process(samples: Float32Array): Promise<Float32Array> {
@@ -50,7 +143,8 @@ class DelayLine extends Supervised implements Filter {
   }
 
   async flush(): Promise<Float32Array> {
-    const rest = this.submit(new Float32Array(2 * this.inputChannels * this.shape.after));
+    this.checkOpen();
+    const rest = this.emit(this.history.endSample, false);
     this.flushed = true;
     return rest;
   }
@@ -68,44 +162,100 @@ class DelayLine extends Supervised implements Filter {
     if (rest.length > 0) yield rest;
   }
 
-  private submit(samples: Float32Array, isAwaited = false): Promise<Float32Array> {
+  private checkOpen(): void {
     this.supervisor.checkAlive();
     if (this.flushed) throw new InputError("This filter's input was ended by flush. Create another, with firstSample.");
-    const { plan, history, nextSample: firstSample } = this;
-    const { before, after } = this.shape;
-    const [inputFloats, outputFloats] = [2 * this.inputChannels, 2 * this.outputChannels];
-    const axes = [["channel", this.inputChannels]] as const;
-    checkFloats(samples, "The waveform");
-    const held = history.length / inputFloats - before;
-    const count = Math.max(0, held + countRows(samples, "The waveform", "sample", axes) - after);
-    const isLarge = checkFinite(samples, "The waveform", "sample", firstSample + held, axes);
-    checkMemory(4 * count * outputFloats, `The output of ${count} samples`, "Send fewer samples in each call.");
-    this.mayOverflow ||= isLarge || isLoud(plan.channel);
-    const levelWarning = this.levels.check(plan.channel, samples);
-    if (levelWarning) this.supervisor.warn(levelWarning);
+  }
 
-    const input = new Float32Array(history.length + samples.length);
-    input.set(history);
-    input.set(samples, history.length);
-    const output = allocateResult(count * outputFloats);
-    this.history = input.subarray(count * inputFloats);
-    this.nextSample += count;
-    const run = this.dispatcher.run({
-      rows: count,
-      maxRows: (backend) => backend.maxSamples(plan),
+  private submit(samples: Float32Array, isAwaited = false): Promise<Float32Array> {
+    this.checkOpen();
+    const { history, period, inputChannels } = this;
+    const axes = [["channel", inputChannels]] as const;
+    checkFloats(samples, "The waveform");
+    const given = history.endSample + countRows(samples, "The waveform", "sample", axes);
+    const isLarge = checkFinite(samples, "The waveform", "sample", history.endSample, axes);
+    period.gains?.checkCovers(given);
+    let [end, oldest] = [
+      given,
+      this.nextOutput - Math.min(SPARE.samples, Math.floor(SPARE.floats / inputChannels / 2)),
+    ];
+    for (const { plan, firstSample, endSample } of this.periods) {
+      const { before, after } = lineShapeOf(plan.channel);
+      if (given - after < endSample) end = Math.min(end, Math.max(given - after, firstSample));
+      oldest = Math.min(oldest, this.nextOutput - before);
+    }
+    const count = Math.max(0, end - this.nextOutput);
+    checkMemory(8 * count * this.outputChannels, `The output of ${count} samples`, "Send fewer samples in each call.");
+    this.mayOverflow ||= isLarge || isLoud(period.plan.channel);
+    const levelWarning = period.gains ? undefined : this.levels?.check(period.plan.channel, samples);
+    if (levelWarning) this.supervisor.warn(levelWarning);
+    history.append(sendersOf(period), samples, oldest, this.running === 0);
+    if (oldest > this.firstSample) this.keptFrom = Math.max(this.keptFrom, oldest);
+    return this.emit(this.nextOutput + count, isAwaited);
+  }
+
+  /** The output from where it stands up to `end`, in the present scenario's shape. */
+  private emit(end: number, isAwaited: boolean): Promise<Float32Array> {
+    const [start, receivers] = [this.nextOutput, receiversOf(this.period)];
+    const memberFloats = 2 * this.period.plan.channel.rxAntennas;
+    const rowFloats = receivers.length * memberFloats;
+    const output = allocateResult((end - start) * rowFloats);
+    const runs: Promise<void>[] = [];
+    const laterSteps: (() => void)[] = [];
+    for (const period of this.periods) {
+      const [from, to] = [Math.max(start, period.firstSample), Math.min(end, period.endSample)];
+      if (from >= to) continue;
+      const place = output.subarray((from - start) * rowFloats, (to - start) * rowFloats);
+      const own = receiversOf(period);
+      const isInPlace = own === receivers && !period.isEcho;
+      const target = isInPlace ? place : new Float32Array((to - from) * own.length * memberFloats);
+      runs.push(this.run(period, from, to, target, isAwaited));
+      if (period.isEcho) laterSteps.push(() => place.set(target.map((value, i) => value + place[i])));
+      else if (!isInPlace) laterSteps.push(() => copyMembers(target, own, place.fill(0), receivers, memberFloats));
+    }
+    this.nextOutput = end;
+    this.periods = this.periods.filter(({ endSample }) => endSample > end || endSample === this.history.endSample);
+    this.running++;
+    const finish = (): Float32Array => {
+      for (const step of laterSteps) step();
+      return this.mayOverflow ? checkReceived(output) : output;
+    };
+    return this.inOrder(runs, undefined)
+      .finally(() => this.running--)
+      .then(finish);
+  }
+
+  private run(
+    period: Period,
+    firstSample: number,
+    end: number,
+    output: Float32Array,
+    isAwaited: boolean,
+  ): Promise<void> {
+    const { plan } = period;
+    const { before, after, inputChannels, outputChannels } = lineShapeOf(plan.channel);
+    const input = this.history.read(sendersOf(period), firstSample - before, end + after);
+    const supplied = period.gains?.take(firstSample, end);
+    const rows = end - firstSample;
+    return this.dispatcher.run({
+      rows,
+      maxRows: (backend) => backend.maxSamples({ plan, supplied }),
       run: (backend, from, to) =>
         backend.filter({
           plan,
+          supplied,
           firstSample: firstSample + from,
           samples: to - from,
-          input: input.subarray(from * inputFloats, (before + to + after) * inputFloats),
-          output: output.subarray(from * outputFloats, to * outputFloats),
-          awaitedRows: isAwaited ? count : undefined,
+          input: input.subarray(2 * from * inputChannels, 2 * (before + to + after) * inputChannels),
+          output: output.subarray(2 * from * outputChannels, 2 * to * outputChannels),
+          awaitedRows: isAwaited ? rows : undefined,
         }),
     });
-    const done = this.inOrder([run], output);
-    return this.mayOverflow ? done.then(checkReceived) : done;
   }
+}
+
+export function checkFilterMemory(channel: Channel): void {
+  checkMemory(filterMemoryBytes(channel), "This scenario", "Use fewer users, antennas or taps, or shorter delays.");
 }
 
 /**
@@ -118,8 +268,10 @@ class DelayLine extends Supervised implements Filter {
 export async function createFilter(scenario: Scenario, options: FilterOptions = {}): Promise<Filter> {
   checkOptions(options, "createFilter");
   const channel = resolveTimeChannel(scenario, options);
-  checkMemory(filterMemoryBytes(channel), "This scenario", "Use fewer users, antennas or taps, or shorter delays.");
+  checkFilterMemory(channel);
   const firstSample = whole(options.firstSample ?? 0, ["firstSample"], 0, LIMITS.sample);
   const levels = new EarlyLevelCheck(occupancyOf(scenario, channel));
-  return new DelayLine(makePlan(channel), await Supervisor.start(options), firstSample, levels);
+  return new DelayLine(channel, await Supervisor.start(options), firstSample, levels, {
+    frequencyHz: options.frequencyHz,
+  });
 }

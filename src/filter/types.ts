@@ -1,5 +1,6 @@
 import type { AdapterSummary, BackendName } from "../backends/types.js";
 import type { BackendOptions } from "../runtime/types.js";
+import type { Scenario } from "../scenario/types.js";
 
 export interface FilterOptions extends BackendOptions {
   /** Needed when the scenario has no carrier; must match it otherwise. */
@@ -25,5 +26,17 @@ export interface Filter {
   flush(): Promise<Float32Array>;
   /** `process` for each chunk, then `flush`. */
   stream(source: Iterable<Float32Array> | AsyncIterable<Float32Array>): AsyncGenerator<Float32Array, void, undefined>;
+  /**
+   * Changes the scenario from the next sample given. The sample rate, direction and antennas must stay. Samples that
+   * are still held back keep the old channel, and come in the new shape. A refused update throws and changes nothing.
+   */
+  update(scenario: Scenario): void;
+  /**
+   * Replaces the fading with snapshots, [snapshot, user, rx, tx, tap], joined by straight lines. The first call starts at
+   * the next sample given, and later ones add to it. Give each snapshot before the samples that lead up to it.
+   */
+  supplyGains(gains: Float32Array, stepSamples: number): void;
+  /** The present scenario's own gains at some sample numbers, as [snapshot, user, rx, tx, tap]. */
+  gainsAt(samples: readonly number[]): Promise<Float32Array>;
   destroy(): void;
 }

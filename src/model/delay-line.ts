@@ -46,3 +46,8 @@ export const lineShapeOf = memoized(({ groups, direction, users, txAntennas, rxA
   const [senders, receivers] = direction === "uplink" ? [users, 1] : [1, users];
   return { before, after, inputChannels: senders * txAntennas, outputChannels: receivers * rxAntennas };
 });
+
+/** The channel with its antennas as its fading has them. */
+export function fadingShapeOf(channel: Channel): Channel {
+  return channel.transposed ? { ...channel, txAntennas: channel.rxAntennas, rxAntennas: channel.txAntennas } : channel;
+}

@@ -1,14 +1,13 @@
 // What `auto` makes of a GPU: it is checked against wasm before it is trusted, and is spared calls too small to pay.
+import { chooseFor } from "../backends/packed/line/block.js";
 import { workOf } from "../backends/packed/work.js";
 import { sliceBatch } from "../backends/slice.js";
-import type { AdapterSummary, Backend, Batch, SampleBlock } from "../backends/types.js";
+import type { AdapterSummary, Backend, Batch, GainSource, SampleBlock } from "../backends/types.js";
 import { sampleDemand } from "../backends/webgpu/line.js";
 import { lossOf } from "../backends/webgpu/loss.js";
 import { signalToErrorDb } from "../dsp/compare.js";
 import { TOTALS } from "../generated/records.js";
 import { lineShapeOf } from "../model/delay-line.js";
-import type { Plan } from "../model/plan.js";
-import type { Channel } from "../scenario/resolve.js";
 
 /** In complex multiply-adds: a few milliseconds of wasm, which is what the slowest browsers take for a round trip. */
 export const SMALL_CALL_COST = 2 ** 24;
@@ -16,7 +15,7 @@ export const SMALL_CALL_COST = 2 ** 24;
 const LEAST_AGREEMENT_DB = 60;
 /** Counts may differ by a decision or two. */
 const COUNTS_DB = 20;
-const CHECKED_SAMPLES = 1024;
+const CHECKED_SAMPLES = 16_384;
 
 /** The results of the GPU and of wasm. Undefined where the input says nothing. */
 type Trial = () => Promise<readonly ArrayLike<number>[] | undefined>;
@@ -44,8 +43,8 @@ export class AutoBackend implements Backend {
     return this.gpu.mergedSymbols?.(batch) ?? 0;
   }
 
-  maxSamples(plan: Plan<Channel>): number {
-    return this.gpu.maxSamples(plan);
+  maxSamples(source: GainSource): number {
+    return this.gpu.maxSamples(source);
   }
 
   async run(batch: Batch): Promise<void> {
@@ -63,9 +62,9 @@ export class AutoBackend implements Backend {
   }
 
   async filter(block: SampleBlock): Promise<void> {
-    if (this.verdicts.get("filter") !== true)
-      await this.check("filter", LEAST_AGREEMENT_DB, () => this.tryFilter(block));
-    else if (this.isSmall(block.awaitedRows, sampleDemand(block.plan).cost)) return this.cpu.filter(block);
+    const kind = `filter ${chooseFor(block).fftLength > 0}`;
+    if (this.verdicts.get(kind) !== true) await this.check(kind, LEAST_AGREEMENT_DB, () => this.tryFilter(block));
+    else if (this.isSmall(block.awaitedRows, sampleDemand(block).cost)) return this.cpu.filter(block);
     return this.gpu.filter(block);
   }
 

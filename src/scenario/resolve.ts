@@ -24,6 +24,8 @@ export interface Channel {
   readonly groups: readonly Group[];
   readonly users: number;
   readonly maxTaps: number;
+  /** For the filter alone: this uplink has a downlink's fading, and its groups were checked as that downlink's. */
+  readonly transposed?: boolean;
 }
 
 /** A checked scenario for the grid, apart from the users' columns. */

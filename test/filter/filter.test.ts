@@ -69,13 +69,14 @@ describe.each(BACKENDS)("the filter on %s", (backend) => {
     }
   });
 
-  it("gives the same samples however the input is chunked", async () => {
+  it("gives the same samples, to rounding, however the input is chunked", async () => {
     const users = [{ profile: "ETU", dopplerHz: 300, frequencyOffsetHz: 1234, count: 2 }];
     const scenario = { snrDb: 10, antennas: { tx: 2 }, users };
     const random = seeded(4);
     const whole = await filterOnce(scenario, options, 400);
     expect(whole.length).toBe(2 * 2 * 400);
-    expect(await filterOnce(scenario, options, 400, () => random.pick([0, 1, 2, 7, 61, 130]))).toEqual(whole);
+    const chunked = await filterOnce(scenario, options, 400, () => random.pick([0, 1, 2, 7, 61, 130]));
+    expect(serDb(chunked, whole)).toBeGreaterThan(120);
   });
 
   it("names a bad sample, and goes on as if it had not come", async () => {
@@ -84,9 +85,8 @@ describe.each(BACKENDS)("the filter on %s", (backend) => {
     const first = await filter.process(ones(5));
     await expect(filter.process(Float32Array.of(0, 0, Number.NaN, 0))).rejects.toThrow(/NaN at sample 6, channel 0/);
     await expect(filter.process(new Float32Array(3))).rejects.toThrow(InputError);
-    expect(concat([first, await filter.process(ones(5)), await filter.flush()])).toEqual(
-      await filterOnce(scenario, options, ones(10)),
-    );
+    const all = concat([first, await filter.process(ones(5)), await filter.flush()]);
+    expect(serDb(all, await filterOnce(scenario, options, ones(10)))).toBeGreaterThan(120);
     await expect(filter.process(ones(1))).rejects.toThrow(/ended by flush/);
     filter.destroy();
   });
@@ -106,7 +106,7 @@ describe.each(FAST_BACKENDS)("the filter on %s", (backend) => {
     }
   });
 
-  it.each([5, 300, 5000, 100_000])("follows the fading to 70 dB at every sample, at %d Hz", async (dopplerHz) => {
+  it.each([5, 300, 5000, 100_000])("follows the fading to 95 dB at every sample, at %d Hz", async (dopplerHz) => {
     const scenario = { users: [{ profile: "flat", dopplerHz, frequencyOffsetHz: -20_000 }] };
     const options = { sampleRateHz: 1.92e6, firstSample: 123_456_789 };
     const expected = await filterOnce(scenario, { ...options, backend: "reference" }, ones(8000));
@@ -115,7 +115,7 @@ describe.each(FAST_BACKENDS)("the filter on %s", (backend) => {
     const errors = Array.from({ length: 8000 }, (_, n) =>
       Math.hypot(actual[2 * n] - expected[2 * n], actual[2 * n + 1] - expected[2 * n + 1]),
     );
-    expect(-20 * Math.log10(Math.max(...errors))).toBeGreaterThan(70);
+    expect(-20 * Math.log10(Math.max(...errors))).toBeGreaterThan(95);
   });
 
   const { delays, powersDb } = PROFILE_TABLES["COST259-HTx"];

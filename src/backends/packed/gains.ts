@@ -1,5 +1,4 @@
 import type { Gains } from "../../fading/supplied.js";
-import type { Plan } from "../../model/plan.js";
 import { memoized } from "../../platform/memoize.js";
 import type { Batch } from "../types.js";
 import { type Tables, tablesOf } from "./tables.js";
@@ -9,11 +8,12 @@ export function sortedGainFloats({ links }: Pick<Tables, "links">): number {
   return 2 * links.userChannels * links.rxAntennas * links.txAntennas * links.tapStride;
 }
 
+type Sorted = Pick<Tables, "links" | "packed">;
+
 /** For each tap of one symbol: its float offset in the public layout, and in the kernels'. */
-const placesOf = memoized((plan: Plan): Int32Array => {
-  const { users, maxTaps, txAntennas, rxAntennas } = plan.channel;
-  const { links, packed } = tablesOf(plan);
-  const pairs = txAntennas * rxAntennas;
+const placesOf = memoized(({ links, packed }: Sorted): Int32Array => {
+  const { users, maxTaps } = packed;
+  const pairs = links.txAntennas * links.rxAntennas;
   const places = new Int32Array(2 * users * pairs * maxTaps);
   let end = 0;
   for (let link = 0; link < users * pairs; link++) {
@@ -26,8 +26,14 @@ const placesOf = memoized((plan: Plan): Int32Array => {
 });
 
 /** Copies whole symbols from the public layout to the kernels', or with `side` 1 back. */
-function moveTaps(plan: Plan, symbols: number, from: Float32Array, to: Float32Array, side: 0 | 1): Float32Array {
-  const places = placesOf(plan);
+export function sortTaps(
+  tables: Sorted,
+  from: Float32Array,
+  to: Float32Array,
+  symbols = 1,
+  side: 0 | 1 = 0,
+): Float32Array {
+  const places = placesOf(tables);
   const [fromFloats, toFloats] = [from.length / symbols, to.length / symbols];
   for (let symbol = 0; symbol < symbols; symbol++) {
     for (let i = 0; i < places.length; i += 2) {
@@ -45,12 +51,12 @@ export function sortGains({ plan, symbols: all }: Batch, { values, slopes, perSy
   const symbols = perSymbol ? all : 1;
   const sort = (from: Float32Array | undefined): Float32Array => {
     const to = new Float32Array(symbols * sortedGainFloats(tablesOf(plan)));
-    return from ? moveTaps(plan, symbols, from, to, 0) : to;
+    return from ? sortTaps(tablesOf(plan), from, to, symbols) : to;
   };
   return { values: sort(values), slopes: plan.channel.ici ? sort(slopes) : undefined, perSymbol };
 }
 
 /** Copies the kernels' gains, or their slopes, into the caller's layout. */
 export function unsortGains({ plan, symbols }: Batch, from: Float32Array, to: Float32Array): void {
-  moveTaps(plan, symbols, from, to, 1);
+  sortTaps(tablesOf(plan), from, to, symbols, 1);
 }

@@ -31,6 +31,9 @@ export interface PackedLinks {
   readonly userChannels: readonly { delaySet: DelaySet; rows: readonly number[] }[];
   /** Whether any user's antennas are correlated. */
   readonly mixed: boolean;
+  /** The shape of the caller's gains. */
+  readonly users: number;
+  readonly maxTaps: number;
 }
 
 /** Numbers things in the order in which their keys first appear. */
@@ -110,5 +113,13 @@ export function packLinks(words: Words, { channel, userChannels }: Plan<Channel>
     noiseDeviation: Math.sqrt(noiseVariance(channel.snrDb, channel.signalPower)),
   };
   const mixed = userChannels.some(({ group }) => group.mixing);
-  return { record, delaySets: delaySets.items, clocks: clocks.items, userChannels: packed, mixed };
+  return {
+    record,
+    delaySets: delaySets.items,
+    clocks: clocks.items,
+    userChannels: packed,
+    mixed,
+    users: channel.users,
+    maxTaps: channel.maxTaps,
+  };
 }

@@ -14,6 +14,9 @@ constants:
   SAMPLE_STREAM: 3
   # Length of the time-domain filter's fractional delay.
   INTERPOLATOR_TAPS: 32
+  # The most terms in the filter's polynomials, and the most samples that it sums directly at once.
+  LINE_TERMS: 4
+  DIRECT_SAMPLES: 256
   WORKGROUP_THREADS: 64
   # Quads of a downlink window that one thread computes.
   RUN_QUADS: 4
@@ -255,24 +258,51 @@ records:
     - received
     - width
 
-  # A block of the time-domain filter. Gains are exact at knots, and linear between them.
+  # A block of the time-domain filter. Over a span, each gain is a polynomial in a time u that runs from -1 to 1.
+  # Offsets are into the block's own words, which start with the readings, as [span, node, clock].
   Line:
     - samples
     - before # input samples that precede the first output
     - after
-    - knotSamples # a power of two
-    - skip # samples from the first knot to the first output
-    - knots
-    - hasOffset # 1: each knot has a second set of readings, with the frequency offsets
-    - counterLow: u32 # the first knot's sample number
-    - counterHigh: u32
     - inputChannels
     - outputChannels
+    - txAntennas # those of `Links` are the fading's, which may be the other way round
+    - rxAntennas
+    - txStride # in links of the fading
+    - rxStride
+    - terms # of a polynomial, and its nodes
+    - timeStep: f32 # of u, for each sample
+    - straight # 1: over one segment, a polynomial's tangent will do
+    - toTermsAt # [term, node]: turns gains at the nodes into terms
+    - spans
+    - segments
+    - segmentsAt
+    - segmentSamples # the most in one: a multiple of 4
+    - rotationsAt # [segment, clock], or -1 without frequency offsets
+    - fftLength # or 0 for a direct sum over taps
+    - inputTerms # `terms` where the powers of u weight the input, else 1
+    - outputTerms # the same for the output
+    - counterLow: u32 # the first output's sample number
+    - counterHigh: u32
 
-  # A delay of the filter.
+  # Consecutive outputs within one span.
+  Segment:
+    - first
+    - samples
+    - span
+    - time: f32 # u at its first sample
+
+  # A frequency offset's phase, in 2^-32 turns: phase + (high + low) i at sample i of a segment.
+  Rotation:
+    - phase
+    - high
+    - low: f32
+
+  # A delay of the filter: y[n] = sum_i weights[i] x[n - oldest + i]. Zeros pad the weights to a multiple of 4.
   Shift:
-    - whole
-    - interpolatorAt # or -1 for a whole delay
+    - oldest
+    - weights
+    - weightsAt
 
   # For the benchmark's baseline: FFT windows of the filter's output, and the bins to keep.
   Spectra:
@@ -288,7 +318,7 @@ records:
 
   # GPU only: where things are in one submission. A "quad" is four positions. Offsets count a buffer's own elements.
   Frame:
-    - instants # symbols, or knots
+    - instants # symbols, or the filter's nodes
     - readingsPerInstant
     - readingsAt # batch
     - timingsAt

@@ -1,13 +1,11 @@
 import { CLOCK_READING_WORDS } from "../../generated/records.js";
-import { lineShapeOf } from "../../model/delay-line.js";
-import type { Plan } from "../../model/plan.js";
-import type { Channel } from "../../scenario/resolve.js";
 import { sortedGainFloats } from "../packed/gains.js";
-import { lineTablesOf, packBlock, readingWordsPerSample } from "../packed/line.js";
+import { packBlock, spansOf, wordsPerSample } from "../packed/line/block.js";
+import { lineTablesOf } from "../packed/line/tables.js";
 import { tablesOf } from "../packed/tables.js";
 import { Words } from "../packed/words.js";
 import { workOf } from "../packed/work.js";
-import { type Backend, type Batch, ROW_MULTIPLE } from "../types.js";
+import { type Backend, type Batch, type GainSource, ROW_MULTIPLE } from "../types.js";
 import { collectGains, makeJob } from "./job.js";
 import { WorkerPool } from "./worker-pool.js";
 
@@ -36,9 +34,11 @@ function maxSymbols(batch: Batch, threads: number): number {
   return Math.ceil(Math.min(byMemory, COPIED_FLOATS / copiedFloats, ROW_MULTIPLE * Math.ceil(share / ROW_MULTIPLE)));
 }
 
-export function maxSamples(plan: Plan<Channel>): number {
-  const { before, inputChannels, outputChannels } = lineShapeOf(plan.channel);
-  const floatsPerSample = 2 * (inputChannels + outputChannels) + readingWordsPerSample(lineTablesOf(plan));
+export function maxSamples(source: GainSource): number {
+  const tables = lineTablesOf(source.plan);
+  const { before, inputChannels, outputChannels } = tables.shape;
+  const gainFloats = source.supplied ? (2 * sortedGainFloats(tables)) / source.supplied.stepSamples : 0;
+  const floatsPerSample = 2 * (inputChannels + outputChannels) + gainFloats + wordsPerSample(tables, spansOf(source));
   // Each block copies the history before it, so it should not be much shorter than that.
   return Math.ceil(Math.max(JOB_FLOATS / floatsPerSample, Math.min(before, (32 * JOB_FLOATS) / floatsPerSample)));
 }
@@ -58,8 +58,13 @@ export async function createWasmBackend(threads: number): Promise<Backend> {
     },
     async filter(block) {
       await pool.run(lineTablesOf(block.plan), () => {
-        const line = packBlock(words, block);
-        return { line, words: words.used(), inputs: { samples: block.input }, outputs: { samples: block.output } };
+        const { line, gains } = packBlock(words, block);
+        return {
+          line,
+          words: words.used(),
+          inputs: { samples: block.input, gains },
+          outputs: { samples: block.output },
+        };
       });
     },
     destroy: () => pool.stop(),

@@ -44,7 +44,7 @@ export interface Exports extends MethodExports {
   receiveLanes(output: number, columns: number, firstUser: number): number;
   transmitLanes(output: number): void;
   lineAddress(): number;
-  filterBlock(readings: number, input: number, output: number): void;
+  filterBlock(words: number, input: number, output: number, supplied: number): void;
 }
 
 /** An instance of the kernels, with views of its memory that survive its growth. */

@@ -33,10 +33,12 @@ export class JobRunner {
     const records = kernels.reserve(words.length);
     const input = kernels.reserve(inputs.samples.length);
     const output = kernels.reserve(2 * line.samples * line.outputChannels);
+    const gains = inputs.gains ? kernels.reserve(inputs.gains.length) : 0;
+    if (inputs.gains) kernels.floats.set(inputs.gains, gains / 4);
     writeLine(kernels, kernels.call.lineAddress() / 4, line);
     kernels.ints.set(words, records / 4);
     kernels.floats.set(inputs.samples, input / 4);
-    kernels.call.filterBlock(records, input, output);
+    kernels.call.filterBlock(records, input, output, gains);
     kernels.refresh();
     return output;
   }

@@ -48,7 +48,7 @@ export interface GridJob {
 export interface LineJob {
   readonly line: LineRecord;
   readonly words: Int32Array;
-  readonly inputs: { readonly samples: Float32Array };
+  readonly inputs: { readonly samples: Float32Array; readonly gains?: Float32Array };
   readonly outputs: { readonly samples: Float32Array };
 }
 

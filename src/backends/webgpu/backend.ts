@@ -1,12 +1,10 @@
 import { InputError } from "../../checks/errors.js";
 import type { LinksRecord } from "../../generated/records.js";
-import type { Plan } from "../../model/plan.js";
-import type { Channel } from "../../scenario/resolve.js";
-import { lineTablesOf } from "../packed/line.js";
+import { lineTablesOf } from "../packed/line/tables.js";
 import type { Tables } from "../packed/tables.js";
 import { workOf } from "../packed/work.js";
 import { countOnHost } from "../traffic.js";
-import type { AdapterSummary, Backend, Batch, SampleBlock } from "../types.js";
+import type { AdapterSummary, Backend, Batch, GainSource, SampleBlock } from "../types.js";
 import { variantOf } from "./banded.js";
 import { bindingLimitBytes, requestDevice, summarise } from "./device.js";
 import { gridDemand, gridSubmission } from "./grid.js";
@@ -81,8 +79,8 @@ export class WebGpuBackend implements Backend {
     return this.merger.add(batch, this.mergedSymbols(batch));
   }
 
-  maxSamples(plan: Plan<Channel>): number {
-    const { fixedBytes, bytes, cost } = sampleDemand(plan);
+  maxSamples(source: GainSource): number {
+    const { fixedBytes, bytes, cost } = sampleDemand(source);
     return Math.max(
       1,
       Math.floor(Math.min(Math.min(BATCH_BYTES, this.limitBytes - fixedBytes) / bytes, this.costBudget / cost)),
@@ -90,10 +88,13 @@ export class WebGpuBackend implements Backend {
   }
 
   async filter(block: SampleBlock): Promise<void> {
-    const { fixedBytes, bytes, cost } = sampleDemand(block.plan);
+    const { fixedBytes, bytes, cost } = sampleDemand(block);
     if (fixedBytes + bytes > this.limitBytes) this.refuse("The time-domain filter", fixedBytes + bytes);
-    this.checkLoops(lineTablesOf(block.plan).links, 0);
-    return this.queue.run({ ...lineSubmission(block), isLong: cost > SUBMISSION_COST.hardware });
+    this.checkLoops({ ...lineTablesOf(block.plan).links, txAntennas: block.plan.channel.txAntennas }, 0);
+    return this.queue.run({
+      ...lineSubmission(block, Math.min(BATCH_BYTES, this.limitBytes)),
+      isLong: cost > SUBMISSION_COST.hardware,
+    });
   }
 
   stageSeconds(): Record<string, number> | undefined {

@@ -29,7 +29,7 @@ const MODULES = {
   ],
   traffic: ["noise.wgsl", "traffic.wgsl"],
   baseline: ["baseline.wgsl"],
-  line: ["noise.wgsl", "fading.wgsl", "delay-line.wgsl"],
+  line: ["noise.wgsl", "line/block.wgsl", "line/direct.wgsl", "line/convolve.wgsl"],
 } satisfies Record<string, ShaderFile[]>;
 
 /** A module and one of its entry points. */

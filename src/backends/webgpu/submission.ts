@@ -121,9 +121,9 @@ export function fadingDispatches(links: LinksRecord, mixed: boolean, instants: n
   ];
 }
 
-/** Transforms consecutive rows in place, or convolves them with E. */
+/** Transforms consecutive rows in place, inverts that but for a factor of their length, or convolves them with E. */
 export function fftDispatches(
-  kind: "transform" | "convolve",
+  kind: "transform" | "invert" | "convolve",
   dataAt: number,
   rows: number,
   rowQuads: number,
@@ -139,7 +139,8 @@ export function fftDispatches(
     dataAt,
     size: quads,
   };
-  return [...stages("fft.forwardStage"), tiles, ...(kind === "convolve" ? stages("fft.inverseStage").reverse() : [])];
+  const forward = kind === "invert" ? [] : stages("fft.forwardStage");
+  return [...forward, tiles, ...(kind === "transform" ? [] : stages("fft.inverseStage").reverse())];
 }
 
 /** Regroups complex values as quads. */

@@ -60,7 +60,7 @@ export async function createDelayLineBaseline(
       history = input.subarray(waveform.length, waveform.length + history.length);
       nextSymbol += symbols;
       const rx = new Float32Array(2 * symbols * packedColumns);
-      const mostRows = Math.max(1, Math.floor(backend.maxSamples(plan) / startOf(1)));
+      const mostRows = Math.max(1, Math.floor(backend.maxSamples({ plan }) / startOf(1)));
       const step = Math.ceil(symbols / Math.ceil(symbols / mostRows));
       let next = 0;
       const send = async (): Promise<void> => {

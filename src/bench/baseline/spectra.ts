@@ -1,8 +1,6 @@
 import type { Words } from "../../backends/packed/words.js";
-import type { SampleBlock } from "../../backends/types.js";
+import type { GainSource, SampleBlock } from "../../backends/types.js";
 import { PICK_WORDS, type PickRecord, SPECTRA_WORDS, writePick, writeSpectra } from "../../generated/records.js";
-import type { Plan } from "../../model/plan.js";
-import type { Channel } from "../../scenario/resolve.js";
 
 /** FFT windows of each channel of the filter's output, and the bins to keep. */
 export interface Spectra {
@@ -18,7 +16,7 @@ export interface Spectra {
 export interface SpectraBackend {
   /** How many blocks it can usefully work on at once. */
   readonly depth: number;
-  maxSamples(plan: Plan<Channel>): number;
+  maxSamples(source: GainSource): number;
   /** Fills the block's output with [window, pick]. */
   run(block: SampleBlock, spectra: Spectra): Promise<void>;
   destroy(): void;
@@ -35,3 +33,6 @@ export function addSpectra(words: Words, { fftSize, starts, picks }: Spectra): n
   };
   return words.addRecords([record], SPECTRA_WORDS, writeSpectra);
 }
+
+/** The baseline is a delay line, so it allows no bytes for fast convolution. */
+export const DIRECT = 0;

@@ -1,10 +1,11 @@
-import { lineTablesOf, packBlock } from "../../backends/packed/line.js";
+import { packBlock } from "../../backends/packed/line/block.js";
+import { lineTablesOf } from "../../backends/packed/line/tables.js";
 import { Words } from "../../backends/packed/words.js";
 import { maxSamples } from "../../backends/wasm/backend.js";
 import { Kernels } from "../../backends/wasm/kernels.js";
 import { kernelModule } from "../../backends/wasm/module.js";
 import { JobRunner } from "../../backends/wasm/runner.js";
-import { addSpectra, type SpectraBackend } from "./spectra.js";
+import { addSpectra, DIRECT, type SpectraBackend } from "./spectra.js";
 
 /** The export of `assembly/spectra.ts`. Addresses are in bytes. */
 type PickBins = (spectra: number, records: number, waveform: number, output: number) => void;
@@ -19,7 +20,7 @@ export async function openWasmSpectra(): Promise<SpectraBackend> {
     depth: 1,
     maxSamples,
     async run(block, spectra) {
-      const line = packBlock(words, block);
+      const { line } = packBlock(words, block, DIRECT);
       const job = { line, words: words.used(), inputs: { samples: block.input } };
       const waveform = runner.filter(lineTablesOf(block.plan), job);
       words.length = 0;

@@ -3,7 +3,7 @@ import { createWebGpuBackend } from "../../backends/webgpu/backend.js";
 import { lineSubmission } from "../../backends/webgpu/line.js";
 import { fftDispatches, QUAD_BYTES, threadsOf, twiddleQuads } from "../../backends/webgpu/submission.js";
 import { lineShapeOf } from "../../model/delay-line.js";
-import { addSpectra, type SpectraBackend } from "./spectra.js";
+import { addSpectra, DIRECT, type SpectraBackend } from "./spectra.js";
 
 export async function openWebGpuSpectra(device: GPUDevice | undefined, fftSize: number): Promise<SpectraBackend> {
   const backend = await createWebGpuBackend(device, false);
@@ -11,10 +11,10 @@ export async function openWebGpuSpectra(device: GPUDevice | undefined, fftSize: 
   const fftQuads = fftSize / 4;
   return {
     depth: backend.depth,
-    maxSamples: (plan) => backend.maxSamples(plan),
+    maxSamples: (source) => backend.maxSamples(source),
     run(block, spectra) {
       const words = new Words();
-      const filter = lineSubmission(block, words);
+      const filter = lineSubmission(block, DIRECT, words);
       const spectraAt = addSpectra(words, spectra);
       const rows = spectra.starts.length * lineShapeOf(block.plan.channel).outputChannels;
       return backend.queue.run({

@@ -202,6 +202,20 @@ export function convolvePoints(): void {
     transpose(at);
     transpose(at + 16);
   }
+  inverseWideStages();
+}
+
+/** Undoes `transformPoints`, but for a factor of the length. */
+export function invertPoints(): void {
+  for (let at = fft.points; at < fft.points + fft.pointBytes; at += 128) {
+    butterfly4(at + 16, at, 64, 32);
+    transpose(at);
+    transpose(at + 16);
+  }
+  inverseWideStages();
+}
+
+function inverseWideStages(): void {
   const odd = (ctz(fft.pointBytes) & 1) === 0;
   if (odd) inverseStage();
   for (let quarter: usize = odd ? 64 : 32; quarter < fft.pointBytes; quarter <<= 2) inverseStages(quarter);

@@ -9,12 +9,13 @@ import { openSymbols } from "./grid/symbol";
 import { openUplink } from "./grid/uplink";
 import { links } from "./tables";
 
-export { filterBlock, lineAddress } from "./delay-line";
 export { fade, openTables, rekey } from "./fading/gains";
 export { writeCsi } from "./grid/csi";
 export { gridAddress } from "./grid/rows";
 export { beginSymbol, workAddress } from "./grid/symbol";
 export { mark, release, reserve } from "./heap";
+export { lineAddress } from "./line/block";
+export { filterBlock } from "./line/filter";
 export { bandOpen, bandSymbol } from "./methods/band";
 export {
   beginLanes,

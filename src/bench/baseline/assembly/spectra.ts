@@ -1,7 +1,7 @@
 // The second half of the benchmark's baseline: an FFT of each channel's window, and the wanted bins of it.
 
-import { line } from "../../../backends/wasm/assembly/delay-line";
 import { fft, openFft, transformPoints, transposedAt } from "../../../backends/wasm/assembly/fft";
+import { line } from "../../../backends/wasm/assembly/line/block";
 import { Pick, Spectra } from "../../../generated/assembly/records";
 
 export function pickBins(spectra: Spectra, records: usize, waveform: usize, output: usize): void {
