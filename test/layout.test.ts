@@ -20,6 +20,7 @@ const LAYERS = [
   "receivers",
   "analysis",
   "io",
+  "radio",
   "bench",
   "paper",
   "cli",

@@ -41,7 +41,7 @@ const FLAGS = {
     --gains --gain-slopes --gains-out --gain-slopes-out --csi-out --tx-out
     --axes --channel --gains-axes --set --signal-power`,
   filter: `${FILES} ${SPAN} ${ENGINE} --json --sample-rate --samples --first-sample
-    --channel --set --signal-power`,
+    --channel --set --signal-power --gains --gains-out --gain-step --gains-axes`,
   modulate: `${FILES} ${SPAN} --json --side --axes --set`,
   demodulate: `${FILES} ${SPAN} --json --side --offset --axes --channel --set`,
   info: "--json --check --seed --set --svg --user",
@@ -50,6 +50,7 @@ const FLAGS = {
   paper: `${ENGINE} --json -o --out --full`,
   bench: "--workload --backend --targets --seconds --threads --batch --symbols --out --json",
   demo: "--port",
+  radio: "--record --backend --threads",
 };
 
 test("the commands", () => {

@@ -1,11 +1,12 @@
 import { openDelayLine } from "./delay-line.js";
+import { filterRows } from "./filter.js";
 import { type ItemOptions, openGrid } from "./grid.js";
 import {
   type BackendChoice,
   FIXED_WORKLOADS,
+  GRID_WORKLOADS,
   type Implementation,
   THREADED_WORKLOADS,
-  WORKLOADS,
   type WorkloadName,
 } from "./types.js";
 import { ACCURACY_DB } from "./workloads.js";
@@ -45,14 +46,16 @@ export function ownImplementations(threads: number, device?: GPUDevice): Impleme
   const threaded = [...new Set([2, threads])].filter((count) => count > 1);
   const accuracyDb = ACCURACY_DB;
   return [
-    grid(wasm, "", WORKLOADS),
+    grid(wasm, "", GRID_WORKLOADS),
     grid(wasm, "with out", ["wide"], { reuse: true }),
     grid(wasm, "reallocating", ["slots"], { reallocate: true }),
     ...threaded.map((count) => grid(wasm, `${count} threads`, THREADED_WORKLOADS, { threads: count })),
-    grid(webgpu, "", WORKLOADS),
+    grid(webgpu, "", GRID_WORKLOADS),
     grid(webgpu, "reallocating", ["slots"], { reallocate: true }),
     delayLine(webgpu),
     delayLine(wasm),
+    ...filterRows(wasm),
+    ...filterRows(webgpu),
     grid(webgpu, "", FIXED_WORKLOADS, { accuracyDb }),
     grid(wasm, "with out", ["wide"], { accuracyDb, reuse: true }),
     grid(wasm, "", [...FIXED_WORKLOADS, "users"], { accuracyDb }),

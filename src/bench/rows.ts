@@ -84,13 +84,14 @@ export async function measureRows(
   const runners: Runner[] = [];
   try {
     for (const banded of scenariosOf(workload)) {
-      const shape = shapeOf(banded);
-      const itemSymbols = workload === "slots" ? shape.slotSymbols : settings.itemSymbols;
       for (const implementation of implementations) {
+        const written = implementation.scenario ?? banded;
+        const shape = shapeOf(written);
+        const itemSymbols = workload === "slots" ? shape.slotSymbols : settings.itemSymbols;
         if (targetsOnly && !servesTarget({ workload, label: implementation.label, users: shape.users })) continue;
         onProgress(`${workload}: warming up row ${openRows.length + 1} (${implementation.label})`);
         const { accuracyDb } = implementation;
-        const scenario = accuracyDb === undefined ? banded : withAccuracy(banded, accuracyDb);
+        const scenario = accuracyDb === undefined ? written : withAccuracy(written, accuracyDb);
         const runner = await implementation.open(scenario);
         runners.push(runner);
         const round = await calibrate(runner, shape, seconds, itemSymbols);

@@ -39,6 +39,9 @@ const RATIOS: [measure: string, WorkloadName, top: RowKey, bottom: RowKey, Bound
   ["crowd, a slot an item: host ceiling / the other build's", "slots", ["host ceiling", 273], ["other build, host ceiling", 273], { atLeast: 1.5, aim: 3 }],
   ["cell, supplied gains: host ceiling / the other build's", "cell", ["host ceiling, supplied gains"], ["other build, host ceiling, supplied gains"], { atLeast: 2, aim: 4 }],
   ["cell: ber on wasm / the other build's", "cell", ["wasm, ber"], ["other build, ber"], { atLeast: 4, aim: 6 }],
+  ["filter, for each link: one ETU link / native", "filter", ["wasm, ETU"], ["native"], { atLeast: 0.12, aim: 0.2 }],
+  ["filter, for each link: eight HTx users, downlink / native", "filter", ["wasm, HTx downlink"], ["native"], { atLeast: 0.14, aim: 0.25 }],
+  ["filter, for each link: eight HTx users, uplink / native", "filter", ["wasm, HTx uplink"], ["native"], { atLeast: 0.14, aim: 0.25 }],
 ];
 
 type RowName = Pick<BenchmarkRow, "workload" | "label" | "users">;
@@ -56,7 +59,8 @@ export function targetsOf(rows: readonly BenchmarkRow[]): Target[] {
   const targets = RATIOS.flatMap(([measure, workload, topKey, bottomKey, bound]): Target[] => {
     const [top, bottom] = [topKey, bottomKey].map((key) => rows.find((row) => isRow(row, workload, key)));
     if (!top || !bottom) return [];
-    const { median, min, max } = medianAndRange(top.rounds.map((rate, round) => rate / bottom.rounds[round]));
+    const links = workload === "filter" ? top.users / bottom.users : 1;
+    const { median, min, max } = medianAndRange(top.rounds.map((rate, round) => (links * rate) / bottom.rounds[round]));
     return [{ ...target(measure, median, bound), range: [min, max] }];
   });
   if (rows.some((row) => row.workload === "users")) {

@@ -4,10 +4,11 @@ import type { Band, Scenario } from "../scenario/types.js";
 export const THREADED_WORKLOADS = ["cell", "wide", "crowd"] as const;
 /** Those of one scenario each. */
 export const FIXED_WORKLOADS = [...THREADED_WORKLOADS, "scatter"] as const;
-export const WORKLOADS = [...FIXED_WORKLOADS, "users", "band", "slots"] as const;
+export const GRID_WORKLOADS = [...FIXED_WORKLOADS, "users", "band", "slots"] as const;
+export const WORKLOADS = [...GRID_WORKLOADS, "filter"] as const;
 /**
  * `scatter` is `cell` with other delays for each user. `users` and `band` are sweeps around `cell`. `slots` streams
- * `cell` and `crowd` one slot at a time.
+ * `cell` and `crowd` one slot at a time. `filter` is the time-domain filter alone.
  */
 export type WorkloadName = (typeof WORKLOADS)[number];
 
@@ -118,6 +119,8 @@ export interface Implementation {
   speedOnly?: boolean;
   /** Its scenarios have this in place of the workload's band. */
   accuracyDb?: number;
+  /** In place of the workload's. */
+  scenario?: Scenario;
   /** Every item gives every user other columns. */
   reallocates?: boolean;
   open(scenario: Scenario): Promise<Runner>;

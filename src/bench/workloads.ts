@@ -93,7 +93,7 @@ export function scenariosOf(workload: WorkloadName): Scenario[] {
   if (workload === "band") return SWEPT_BANDS.map((band) => ({ ...CELL, band }));
   if (workload === "slots") return [CELL, CROWD].map(ungrouped);
   if (workload === "scatter") return [scattered(CELL)];
-  return [{ cell: CELL, wide: WIDE, crowd: CROWD }[workload]];
+  return [{ cell: CELL, wide: WIDE, crowd: CROWD, filter: CELL }[workload]];
 }
 
 export interface Shape extends Layout {

@@ -2,6 +2,7 @@
 export const LIMITS = {
   fftSize: 32_768,
   cyclicPrefixPattern: 4096,
+  radios: 200,
   users: 131_072,
   taps: 1024,
   antennasPerSide: 256,

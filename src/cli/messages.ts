@@ -1,7 +1,7 @@
 import { formatCount } from "../plot/text.js";
 
 const isTerminal = process.stderr.isTTY === true;
-const ERASE_LINE = isTerminal ? "\r\x1b[K" : "";
+const ERASE_LINE = isTerminal ? "\r\x1b[J" : "";
 
 let isQuiet = false;
 
@@ -63,5 +63,27 @@ export class Progress {
   /** Clears the line. */
   end(): void {
     process.stderr.write(ERASE_LINE);
+  }
+}
+
+/** A status on stderr: rewritten in place on a terminal, and a line now and then in a log. */
+export class StatusLine {
+  private readonly timer: NodeJS.Timeout;
+
+  constructor(read: () => string) {
+    let logged = "";
+    const show = (): void => {
+      const line = read();
+      // The cursor goes back over the rows that the line wraps to, so that the next text replaces it.
+      const wraps = Math.floor((line.length - 1) / (process.stderr.columns || 80));
+      if (isTerminal) process.stderr.write(`${ERASE_LINE}${line}${wraps ? `\x1b[${wraps}A` : ""}\r`);
+      else if (line !== logged) note(line);
+      logged = line;
+    };
+    this.timer = setInterval(show, isTerminal ? 500 : 1000);
+  }
+
+  end(): void {
+    clearInterval(this.timer);
   }
 }

@@ -30,7 +30,7 @@ export const PEERS = {
   native: {
     ...C_WITH_FFTW,
     source: "tdl.c",
-    workloads: ["cell", "wide", "scatter", "users"],
+    workloads: ["cell", "wide", "scatter", "users", "filter"],
     sizes: ({ users }) => [users],
     caveat: "native is bench/tdl.c on one thread. Its job is easier: whole-sample delays, fixed gains, no noise.",
   },

@@ -13,6 +13,8 @@ import { symbolStartSample } from "../../model/timing.js";
 import { BufferPool } from "../../runtime/buffer-pool.js";
 import type { Carrier } from "../../scenario/carrier.js";
 import { resolveTimeChannel } from "../../scenario/resolve.js";
+import { GainFiles, type GainOptions } from "../filter/gains.js";
+import { axesOption, GAINS } from "../inputs/axes.js";
 import {
   addFileOptions,
   channelOption,
@@ -56,7 +58,7 @@ import {
 } from "../options.js";
 import { printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
 
-interface FilterCommandOptions extends FileOptions, SharedOptions, LevelOptions {
+interface FilterCommandOptions extends FileOptions, SharedOptions, LevelOptions, GainOptions {
   input: string;
   output: string;
   sampleRate?: number;
@@ -124,24 +126,26 @@ async function streamThrough(
   sink: Sink,
   span: Span,
   total: number | undefined,
-  { progress, levels }: { progress: Progress; levels: LevelMeter },
+  { progress, levels, gains }: { progress: Progress; levels: LevelMeter; gains: GainFiles },
 ): Promise<number> {
   const { inputChannels, outputChannels, backend } = filter;
   const batch = Math.min(
-    rowsPerBatch(2 * (inputChannels + outputChannels), span.batchSamples, backend),
+    rowsPerBatch(2 * (inputChannels + outputChannels) + gains.floatsPerSample, span.batchSamples, backend),
     total || Infinity,
   );
   const read = rowReader(input, 2 * inputChannels, span.samples ?? Infinity, "sample");
   const pool = new BufferPool<Float32Array>();
   const inFlight: Float32Array[] = [];
   async function* chunks(): AsyncGenerator<Float32Array> {
-    for (;;) {
+    for (let given = 0; ; ) {
       const buffer = pool.take(() => new Float32Array(2 * inputChannels * batch));
       inFlight.push(buffer);
       const samples = await read(buffer);
       if (samples === 0) return;
       const chunk = buffer.subarray(0, 2 * inputChannels * samples);
       levels.input.add(chunk);
+      given += samples;
+      await gains.advance(filter, given, levels);
       yield chunk;
     }
   }
@@ -155,6 +159,7 @@ async function streamThrough(
     progress.update(done);
   }
   await sink.finish();
+  await gains.finish();
   return done;
 }
 
@@ -174,6 +179,7 @@ async function run(file: ScenarioFile, inputs: Inputs, options: FilterCommandOpt
   const channel = { ...written, signalPower: signalPower ?? written.signalPower };
   checkRecordedFrequency(scenario, input);
   const { firstSample } = span;
+  const gains = await GainFiles.open(inputs, channel, firstSample, options);
   const filter = await createFilter(scenario, {
     ...recording,
     backend: options.backend,
@@ -187,7 +193,13 @@ async function run(file: ScenarioFile, inputs: Inputs, options: FilterCommandOpt
     const { values } = input.contents;
     const rows =
       values === undefined ? undefined : Math.min(span.samples ?? Infinity, Math.floor(values / inputChannels));
-    const details = { backend: filter.backend, first_sample: firstSample };
+    gains.checkSamples(rows, span.samples !== undefined);
+    const details = {
+      backend: filter.backend,
+      first_sample: firstSample,
+      supplied_gains: options.gains,
+      gain_step: options.gainStep,
+    };
     const same = (sample: number): number => sample;
     const origin = sigmf && { meta: sigmf, unitOf: same, sampleOf: same };
     const provenance = { ...provenanceOf("filter", scenario, channel, details), origin };
@@ -208,8 +220,9 @@ async function run(file: ScenarioFile, inputs: Inputs, options: FilterCommandOpt
     const levels = new LevelMeter(occupancyOf(scenario, channel));
     const { count, piped } = await withOutputs(inputs.paths, async (outputs) => {
       const sink = await openSink(outputs, options.output, sinkOptions);
+      await gains.openOutput(outputs, rows, { ...provenance, origin: undefined });
       return {
-        count: await streamThrough(filter, input, sink, span, rows, { progress, levels }),
+        count: await streamThrough(filter, input, sink, span, rows, { progress, levels, gains }),
         piped: outputs.usesStdout,
       };
     }).finally(() => progress.end());
@@ -247,6 +260,10 @@ export function register(program: Command): void {
     .option("--sample-rate <hz>", "of the input, such as 20e6 or 20M", hertz)
     .addOption(channelsOption("of raw input, to check it against the scenario"))
     .addOption(channelOption())
+    .option("--gains <file>", "tap gains in place of the fading: [snapshot, user, rx, tx, tap]")
+    .option("--gains-out <file>", "write snapshots of the tap gains")
+    .option("--gain-step <samples>", "from one snapshot to the next", wholeNumber(1, 2 ** 40))
+    .addOption(axesOption(GAINS, "the order of the gains' axes, in and out"))
     .addOption(signalPowerOption())
     .addOption(setOption())
     .option("--samples <count>", "stop after that many samples", wholeNumber(1, Number.MAX_SAFE_INTEGER))

@@ -33,7 +33,14 @@ const MOST_ORDERS = 6;
 
 export function axesOption({ flag, names }: ArrayKind, description: string): Option {
   return new Option(`${flag} <names>`, `${description}, from ${names.join(", ")}`).argParser((text) => {
-    const given = text.split(",").map((name) => oneOf(names)(name.trim().replace(/s$/i, "")));
+    const given = text.split(",").map((name) =>
+      oneOf(names)(
+        name
+          .trim()
+          .replace(/s$/i, "")
+          .replace(/^snapshot$/i, "symbol"),
+      ),
+    );
     if (new Set(given).size < given.length) throw new InvalidArgumentError("Name each axis once.");
     return given;
   });

@@ -1,9 +1,9 @@
+import type { GainShape } from "../../fading/supplied.js";
 import type { Input } from "../../io/input.js";
 import { formatShape } from "../../io/samples/values.js";
-import type { Layout } from "../../model/layout.js";
 import { checkNoneLeftOut, fits, GAINS, neededShape, noteOtherOrders, orderRemedy, readInUsualOrder } from "./axes.js";
 
-export function gainShape({ users, rxAntennas, txAntennas, taps }: Layout): number[] {
+export function gainShape({ users, rxAntennas, txAntennas, taps }: GainShape): number[] {
   return [users, rxAntennas, txAntennas, taps];
 }
 
@@ -14,10 +14,15 @@ export class GainsInput {
   private readonly rowFloats: number;
   private constant: Float32Array | undefined;
 
-  static async open(input: Input, layout: Layout, axes: readonly string[] | undefined): Promise<GainsInput> {
+  static async open(
+    input: Input,
+    layout: GainShape,
+    axes: readonly string[] | undefined,
+    rowName = "symbols",
+  ): Promise<GainsInput> {
     const row = gainShape(layout);
     const order = axes ?? GAINS.names;
-    const needed = `${neededShape(GAINS, order, row, "symbols or 1")}, which is [${order.join(", ")}]`;
+    const needed = `${neededShape(GAINS, order, row, `${rowName} or 1`)}, which is [${order.join(", ")}]`;
     const { shape, fromMatlab } = input.contents;
     checkNoneLeftOut(GAINS, order, [1, ...row]);
     if (axes && !shape)
@@ -30,19 +35,20 @@ export class GainsInput {
     if (axes) await readInUsualOrder(input, GAINS, axes);
     // With the axes that MATLAB drops put back, the usual order may fit by chance.
     else if (fromMatlab && shape && shape.length < order.length) noteOtherOrders(input, GAINS, order, row);
-    return new GainsInput(input, layout, needed);
+    return new GainsInput(input, layout, needed, rowName);
   }
 
   private constructor(
     private readonly input: Input,
-    layout: Layout,
+    layout: GainShape,
     needed: string,
+    rowName: string,
   ) {
     const { values } = input.contents;
     this.rowFloats = layout.gainFloats;
     this.rows = values === undefined ? undefined : (2 * values) / this.rowFloats;
     if (this.rows === 0 || !Number.isInteger(this.rows ?? 0)) {
-      throw input.fault(`its ${values} values are not whole symbols of ${needed}.`);
+      throw input.fault(`its ${values} values are not whole ${rowName} of ${needed}.`);
     }
   }
 
@@ -58,6 +64,14 @@ export class GainsInput {
   /** The floats that `read` needs for each symbol. */
   get bufferFloats(): number {
     return this.rows === 1 ? 0 : this.rowFloats;
+  }
+
+  /** Up to that many rows. */
+  async readSome(rows: number): Promise<Float32Array> {
+    const values = new Float32Array(rows * this.rowFloats);
+    const floats = await this.input.fill(values);
+    if (floats % this.rowFloats === 0) return values.subarray(0, floats);
+    throw this.input.fault(`it ends inside a row of ${this.rowFloats / 2} gains. Give whole rows.`);
   }
 
   async read(symbols: number, buffer: Float32Array): Promise<Float32Array> {

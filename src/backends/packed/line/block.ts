@@ -83,7 +83,8 @@ export function packBlock(
   const tables = lineTablesOf(plan);
   const { txAntennas, rxAntennas, transposed } = plan.channel;
   const { origin, spanSamples, nodes } = spansOf(block);
-  const method = chooseFor(block, maxBytes);
+  const { before, after, inputChannels, outputChannels } = tables.shape;
+  const { fftLength, segmentSamples, inputTerms, outputTerms } = chooseFor(block, maxBytes);
   const hasOffset = tables.hasOffset && !supplied;
   const clocks = tables.packed.clocks.map((clock) => (hasOffset ? { ...clock, offsetHz: 0, anchorTurns: 0 } : clock));
   const firstSpan = Math.floor((firstSample - origin) / spanSamples);
@@ -95,14 +96,20 @@ export function packBlock(
     const start = origin + (firstSpan + span) * spanSamples;
     for (const node of supplied ? [] : nodes) addReadings(words, clocks, start, node);
     const end = Math.min(samples, start - firstSample + spanSamples);
-    for (; first < end; first = Math.min(end, first + method.segmentSamples)) {
+    for (; first < end; first = Math.min(end, first + segmentSamples)) {
       const time = (firstSample - start + first) * timeStep - 1;
-      segments.push({ first, samples: Math.min(method.segmentSamples, end - first), span, time });
+      segments.push({ first, samples: Math.min(segmentSamples, end - first), span, time });
     }
   }
   const line: LineRecord = {
-    ...tables.shape,
-    ...method,
+    before,
+    after,
+    inputChannels,
+    outputChannels,
+    fftLength,
+    segmentSamples,
+    inputTerms,
+    outputTerms,
     samples,
     txAntennas,
     rxAntennas,
@@ -110,7 +117,7 @@ export function packBlock(
     rxStride: transposed ? 1 : txAntennas,
     terms: nodes.length,
     timeStep,
-    straight: Number(nodes.length <= 2 || tables.radiansPerSample * method.segmentSamples <= STRAIGHT_RADIANS),
+    straight: Number(nodes.length <= 2 || tables.radiansPerSample * segmentSamples <= STRAIGHT_RADIANS),
     toTermsAt: words.addFloats(termsFromNodes(nodes.map((node) => node * timeStep - 1))),
     spans: span,
     segments: segments.length,

@@ -140,26 +140,25 @@ function transformWindows(index: i32, sender: i32): void {
 
 /** Sums each window times the conjugate of its response. Responses are `step` bytes apart. */
 function multiply(target: usize, responses: usize, step: usize, adds: bool): void {
-  const stride = rows.stride;
-  const first = rows.windows;
-  const last = rowAt(first, line.txAntennas * line.inputTerms);
-  if (!adds) memory.fill(target, 0, fft.pointBytes);
-  for (let window = first, response = responses; window < last; window += stride, response += step) {
-    for (let x = window, h = response, y = target, end = target + fft.pointBytes; y < end; x += 64, h += 64, y += 64) {
-      addConjugateProduct(y, x, h);
-      addConjugateProduct(y + 32, x + 32, h + 32);
-    }
+  const last = rowAt(rows.windows, line.txAntennas * line.inputTerms);
+  for (let window = rows.windows, response = responses; window < last; window += rows.stride, response += step) {
+    if (adds || window > rows.windows) multiplyRow(target, window, response, true);
+    else multiplyRow(target, window, response, false);
   }
 }
 
 // @inline
-function addConjugateProduct(y: usize, x: usize, h: usize): void {
-  const xRe = v128.load(x);
-  const xIm = v128.load(x, 16);
-  const hRe = v128.load(h);
-  const hIm = v128.load(h, 16);
-  v128.store(y, addProduct(addProduct(v128.load(y), xRe, hRe), xIm, hIm));
-  v128.store(y, lessProduct(addProduct(v128.load(y, 16), xIm, hRe), xRe, hIm), 16);
+function multiplyRow(target: usize, window: usize, response: usize, adds: bool): void {
+  for (let x = window, h = response, y = target, end = target + fft.pointBytes; y < end; x += 32, h += 32, y += 32) {
+    const xRe = v128.load(x);
+    const xIm = v128.load(x, 16);
+    const hRe = v128.load(h);
+    const hIm = v128.load(h, 16);
+    const re = adds ? addProduct(v128.load(y), xRe, hRe) : times(xRe, hRe);
+    const im = adds ? addProduct(v128.load(y, 16), xIm, hRe) : times(xIm, hRe);
+    v128.store(y, addProduct(re, xIm, hIm));
+    v128.store(y, lessProduct(im, xRe, hIm), 16);
+  }
 }
 
 /** Leaves y in the first of an antenna's rows. */

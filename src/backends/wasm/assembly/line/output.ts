@@ -41,6 +41,12 @@ function interleave(target: usize, row: usize, count: i32): void {
   for (let left = count, from = row, at = target; left > 0; left -= 4, from += 32, at += 4 * stride) {
     const low = zipLow(v128.load(from), v128.load(from, 16));
     const high = zipHigh(v128.load(from), v128.load(from, 16));
+    if (stride === 8) {
+      // The block's output has room past its end, and the next segment overwrites what is spilled.
+      v128.store(at, low);
+      v128.store(at, high, 16);
+      continue;
+    }
     v128.store64_lane(at, low, 0);
     if (left > 1) v128.store64_lane(at + stride, low, 1);
     if (left > 2) v128.store64_lane(at + 2 * stride, high, 0);

@@ -1,0 +1,44 @@
+import { performance } from "node:perf_hooks";
+import type { Command } from "commander";
+import { startRadio } from "../../radio/radio.js";
+import { StatusMeter } from "../../radio/status.js";
+import { note, StatusLine } from "../messages.js";
+import { backendOption, type SharedOptions, threadsOption } from "../options.js";
+
+async function radio(path: string, options: SharedOptions & { record?: string }): Promise<void> {
+  let end: (error?: unknown) => void = () => {};
+  const ended = new Promise<unknown>((resolve) => {
+    end = resolve;
+  });
+  const { backend, threads, record } = options;
+  const { air, sampleRateHz, stop } = await startRadio(path, { backend, threads, record, note, failed: end });
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => end());
+  const meter = new StatusMeter(air, sampleRateHz);
+  const paths = [air.downlink, air.uplink].filter((each) => each !== undefined);
+  note(
+    `latetap radio is ready, at ${sampleRateHz / 1e6} MS/s on ${paths[0].filter.backend}. Start the radios in any order.`,
+  );
+  const status = new StatusLine(() => meter.read());
+  const before = performance.eventLoopUtilization();
+  const error = await ended;
+  status.end();
+  stop();
+  const filterSeconds = paths.reduce((sum, each) => sum + each.filterSeconds, 0);
+  const busySeconds = performance.eventLoopUtilization(before).active / 1000;
+  note(
+    `Stopped after ${(air.nowSamples / sampleRateHz).toFixed(3)} s of air time: ${filterSeconds.toFixed(2)} s in the filter, and ${Math.max(0, busySeconds - filterSeconds).toFixed(2)} s forwarding.`,
+  );
+  note("Restart the radios too, as they do not repeat a lost request.");
+  if (error) throw error;
+}
+
+export function register(program: Command): void {
+  program
+    .command("radio")
+    .description("be the air between software radios, such as srsRAN and GNU Radio, over ZeroMQ")
+    .argument("<link>", "a YAML or JSON file of addresses and scenarios; saving it changes the channel")
+    .option("--record <folder>", "keep what each radio heard, as SigMF")
+    .addOption(backendOption())
+    .addOption(threadsOption())
+    .action(radio);
+}

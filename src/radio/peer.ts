@@ -1,0 +1,207 @@
+// One station's sockets. We connect and request where it transmits, and bind and reply where it reads.
+import { InputError, messageOf } from "../checks/errors.js";
+import type { Addresses } from "./addresses.js";
+import type { Air } from "./air.js";
+import type { Station } from "./station.js";
+import { CUTOFF_BYTES, REQUEST, samplesOf, samplesWanted, WireError } from "./wire.js";
+import type { Socket, ZeroMq } from "./zeromq.js";
+
+/** A peer's last reply may be handed over just after the news that it has gone. */
+const LAST_REPLY_MS = 20;
+const DELIMITER = new Uint8Array();
+
+export interface PeerEvents {
+  note(message: string): void;
+  /** What the station has just been sent. `isFirst` marks the start of a visit. */
+  heard?(antenna: number, samples: Float32Array, atSample: number, isFirst: boolean): void;
+  failed(error: unknown): void;
+}
+
+interface Transmitter {
+  socket: Socket;
+  isAsked: boolean;
+}
+
+interface Receiver {
+  readonly socket: Socket;
+  /** The newest request. A ROUTER socket lets a dead peer's be forgotten. */
+  request?: { route: Buffer; samples: number };
+  lastRoute?: Buffer;
+  isSending: boolean;
+  connections: number;
+  samplesRead: number;
+}
+
+export class Peer {
+  private readonly transmitters: Transmitter[] = [];
+  private readonly receivers: Receiver[] = [];
+  private isClosed = false;
+
+  constructor(
+    private readonly zeromq: ZeroMq,
+    private readonly air: Air,
+    private readonly station: Station,
+    private readonly addresses: Addresses,
+    private readonly events: PeerEvents,
+  ) {
+    station.onChange = () => this.serve();
+  }
+
+  async bind(): Promise<void> {
+    for (const [antenna, address] of this.addresses.to.entries()) {
+      const options = { linger: 0, mandatory: true, sendTimeout: 0, receiveHighWaterMark: 4, sendHighWaterMark: 4 };
+      const socket = new this.zeromq.Router({
+        ...options,
+        maxMessageSize: CUTOFF_BYTES.request,
+        ipv6: address.includes("["),
+      });
+      const receiver: Receiver = { socket, isSending: false, connections: 0, samplesRead: 0 };
+      this.receivers.push(receiver);
+      socket.events.on("accept", () => receiver.connections++);
+      socket.events.on("disconnect", () => {
+        // One that transmits comes and goes with its transmitter.
+        if (--receiver.connections === 0 && this.addresses.from.length === 0) this.disconnected();
+      });
+      await socket.bind(address).catch((error) => {
+        throw new InputError(
+          `${address} cannot be bound for ${this.station.name}: ${messageOf(error)}. Stop what uses it, or choose another address. A radio binds only its own \`from\`.`,
+        );
+      });
+      this.takeRequests(antenna).catch((error) => this.fail(socket, error));
+    }
+  }
+
+  connect(): void {
+    for (const antenna of this.addresses.from.keys()) this.openTransmitter(antenna);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    for (const { socket } of [...this.transmitters, ...this.receivers]) socket.close();
+  }
+
+  private fail(socket: Socket, error: unknown): void {
+    if (!socket.closed) this.events.failed(error);
+  }
+
+  /** A REQ socket would wait for ever for a dead peer's reply, so each visit gets a new one. */
+  private openTransmitter(antenna: number): void {
+    const address = this.addresses.from[antenna];
+    const socket = new this.zeromq.Request({
+      linger: 0,
+      maxMessageSize: CUTOFF_BYTES.reply,
+      ipv6: address.includes("["),
+    });
+    this.transmitters[antenna] = { socket, isAsked: false };
+    const renew = (): void => {
+      if (socket.closed) return;
+      socket.close();
+      this.openTransmitter(antenna);
+      this.disconnected();
+    };
+    socket.events.on("disconnect", () => setTimeout(renew, LAST_REPLY_MS));
+    socket.connect(address);
+    this.serve();
+  }
+
+  private disconnected(): void {
+    if (this.isClosed) return;
+    this.station.isDropped = false;
+    if (this.station.isPresent) {
+      this.events.note(`${this.station.name} has left.`);
+      this.air.leave(this.station);
+    }
+    this.serve();
+  }
+
+  private drop(error: unknown): void {
+    if (!(error instanceof WireError)) throw error;
+    if (!this.station.isDropped)
+      this.events.note(`warning: ${this.station.name} is dropped until it restarts. It ${error.message}`);
+    this.station.isDropped = true;
+    this.air.leave(this.station);
+  }
+
+  private join(): void {
+    if (this.station.isPresent) return;
+    this.air.join(this.station);
+    for (const receiver of this.receivers) receiver.samplesRead = 0;
+    this.events.note(`${this.station.name} has joined, at sample ${this.station.joinedAt}.`);
+  }
+
+  private serve(): void {
+    if (this.isClosed || this.station.isDropped) return;
+    for (const [antenna, { socket, isAsked }] of this.transmitters.entries()) {
+      const isFull = this.station.sent[antenna].samples >= this.air.queueSamples;
+      if (!isAsked && !isFull) this.ask(antenna).catch((error) => this.fail(socket, error));
+    }
+    for (const [antenna, { socket, request, isSending }] of this.receivers.entries()) {
+      const hasSamples = this.station.unread[antenna].samples > 0;
+      if (request && hasSamples && !isSending) this.reply(antenna).catch((error) => this.fail(socket, error));
+    }
+  }
+
+  private async ask(antenna: number): Promise<void> {
+    const transmitter = this.transmitters[antenna];
+    transmitter.isAsked = true;
+    await transmitter.socket.send(REQUEST);
+    const frames = await transmitter.socket.receive();
+    transmitter.isAsked = false;
+    try {
+      const samples = samplesOf(frames);
+      if (samples.length > 0 && !this.station.isDropped) {
+        this.join();
+        this.station.sent[antenna].push(samples);
+      }
+    } catch (error) {
+      this.drop(error);
+    }
+    this.serve();
+    this.air.advance();
+  }
+
+  private async takeRequests(antenna: number): Promise<void> {
+    const receiver = this.receivers[antenna];
+    for (;;) {
+      const [route, ...frames] = await receiver.socket.receive();
+      try {
+        receiver.request = { route, samples: samplesWanted(frames) };
+        if (this.addresses.from.length === 0) this.joinByReading(receiver, route);
+      } catch (error) {
+        this.drop(error);
+      }
+      this.serve();
+      this.air.advance();
+    }
+  }
+
+  /** A new route is a restart, which may be seen before the old one's disconnection. */
+  private joinByReading(receiver: Receiver, route: Buffer): void {
+    if (receiver.lastRoute && !receiver.lastRoute.equals(route) && receiver.samplesRead > 0) this.disconnected();
+    receiver.lastRoute = route;
+    if (!this.station.isDropped) this.join();
+  }
+
+  private async reply(antenna: number): Promise<void> {
+    const [receiver, queue] = [this.receivers[antenna], this.station.unread[antenna]];
+    const { request, samplesRead } = receiver;
+    const { joinedAt = 0 } = this.station;
+    if (!request) return;
+    const values = queue.peek(Math.min(request.samples, queue.samples));
+    [receiver.request, receiver.isSending] = [undefined, true];
+    const bytes = Buffer.from(values.buffer, values.byteOffset, values.byteLength);
+    // A peer that has gone is not reachable, and the samples stay for the next.
+    const isSent = await receiver.socket.send([request.route, DELIMITER, bytes]).then(
+      () => true,
+      () => false,
+    );
+    receiver.isSending = false;
+    if (isSent && this.station.joinedAt === joinedAt) {
+      queue.drop(values.length / 2);
+      receiver.samplesRead += values.length / 2;
+      this.events.heard?.(antenna, values, joinedAt + samplesRead, samplesRead === 0);
+    }
+    this.serve();
+    this.air.advance();
+  }
+}
