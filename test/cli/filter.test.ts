@@ -144,3 +144,22 @@ describe.skipIf(noSamples)("real recordings", () => {
     expect(existsSync(path("none.cf32"))).toBe(false);
   });
 });
+
+test("gains that the filter writes give its output again, and a wrong count is refused", () => {
+  const from = "fading.json -i wave.cf32 --sample-rate 1e6 --first-sample 77 --gain-step 10";
+  const faded = filtered(`${from} --gains-out gains.npy`);
+  expect(npy("gains.npy").shape).toEqual([301, 1, 1, 1, 9]);
+  expect(serDb(filtered(`${from} --gains gains.npy --batch 333`), faded)).toBeGreaterThan(85);
+  expect(latetap(`filter ${from} --gains gains.npy --gain-step 5 -o -`).stderr).toMatch(
+    /301 snapshots.*take 600 or 601/,
+  );
+  expect(latetap("filter fading.json -i wave.cf32 --sample-rate 1e6 --gains gains.npy -o -").stderr).toMatch(
+    /Add --gain-step/,
+  );
+});
+
+test("one snapshot of gains holds throughout", () => {
+  write("still.npy", npyBytes([1, 1, 1, 1, 1], Float32Array.of(0, 1)));
+  const turned = wave.map((_, i) => (i % 2 ? wave[i - 1] : -wave[i + 1]));
+  expect(serDb(filtered("wire.json -i wave.cf32 --sample-rate 1e6 --gains still.npy"), turned)).toBeGreaterThan(120);
+});

@@ -1,29 +1,14 @@
 import { describe, expect, it } from "vitest";
+import { chooseFor } from "../../src/backends/packed/line/block.js";
 import { createDelayLineBaseline } from "../../src/bench/baseline/delay-line.js";
-import { createFilter, demodulate, type FilterOptions, InputError, modulate, type Scenario } from "../../src/index.js";
+import { createFilter, demodulate, InputError, modulate, type Scenario } from "../../src/index.js";
+import { makePlan } from "../../src/model/plan.js";
 import { PROFILE_TABLES } from "../../src/scenario/profile.js";
+import { resolveTimeChannel } from "../../src/scenario/resolve.js";
 import { BACKENDS, FAST_BACKENDS, onSharedDevice, randomScenario, runOnce } from "../support/channel.js";
+import { filterOnce } from "../support/filter.js";
 import { concat, seeded, serDb } from "../support/signals.js";
 import { addProduct, convolveInto } from "../support/time-domain.js";
-
-/** A whole waveform through a fresh filter, in chunks of the sizes that `nextChunk` gives. */
-async function filterOnce(
-  scenario: Scenario,
-  options: FilterOptions,
-  input: number | Float32Array,
-  nextChunk = () => Infinity,
-) {
-  const filter = await createFilter(scenario, await onSharedDevice(options));
-  const sampleFloats = 2 * filter.inputChannels;
-  const x = typeof input === "number" ? seeded(3).gaussian(input * sampleFloats) : input;
-  const chunks: Float32Array[] = [];
-  for (let at = 0; at < x.length; at += chunks[chunks.length - 1].length)
-    chunks.push(x.subarray(at, at + nextChunk() * sampleFloats));
-  const outputs: Float32Array[] = [];
-  for await (const output of filter.stream(chunks)) outputs.push(output);
-  filter.destroy();
-  return concat(outputs);
-}
 
 const ones = (samples: number) => new Float32Array(2 * samples).map((_, i) => 1 - (i % 2));
 
@@ -104,6 +89,37 @@ describe.each(FAST_BACKENDS)("the filter on %s", (backend) => {
       ];
       if (expected.some(Boolean)) expect(serDb(actual, expected), JSON.stringify(scenario)).toBeGreaterThan(80);
     }
+  });
+
+  it.each(["downlink", "uplink"] as const)(
+    "agrees with the reference by fast convolution, in the %s",
+    async (direction) => {
+      const users = [
+        { profile: "ETU", dopplerHz: 300, frequencyOffsetHz: 900, correlation: "high" as const },
+        { profile: "COST259-HTx", dopplerHz: 5, frequencyOffsetHz: -4000, delayNs: 77 },
+      ];
+      const scenario = { direction, snrDb: 20, antennas: { tx: 2, rx: 3 }, users };
+      const options = { sampleRateHz: 7.68e6, firstSample: 2 ** 40 - 700 };
+      const plan = makePlan(resolveTimeChannel(scenario, options));
+      expect(chooseFor({ plan, firstSample: options.firstSample, samples: 1500 }).fftLength).toBeGreaterThan(0);
+      expect(chooseFor({ plan, firstSample: options.firstSample, samples: 3 }).fftLength).toBe(0);
+      const expected = await filterOnce(scenario, { ...options, backend: "reference" }, 1500);
+      expect(serDb(await filterOnce(scenario, { ...options, backend }, 1500), expected)).toBeGreaterThan(105);
+      const random = seeded(8);
+      const chunked = await filterOnce(scenario, { ...options, backend }, 1500, () => random.pick([3, 90, 600]));
+      expect(serDb(chunked, expected)).toBeGreaterThan(105);
+    },
+  );
+
+  it("is a plain convolution over a long block", async () => {
+    const random = seeded(9);
+    const delaysSamples = Array.from({ length: 24 }, () => random.whole(0, 300));
+    const scenario = { users: [{ profile: { delaysSamples, powersDb: delaysSamples.map(() => 0) } }] };
+    const filter = await createFilter(scenario, await onSharedDevice({ backend, sampleRateHz: 1e6 }));
+    const [x, gains] = [random.gaussian(2 * 150_000), await filter.gainsAt([0])];
+    const expected = convolveInto(new Float64Array(x.length), x, delaysSamples, gains);
+    expect(serDb(await filter.process(x), expected)).toBeGreaterThan(115);
+    filter.destroy();
   });
 
   it.each([5, 300, 5000, 100_000])("follows the fading to 95 dB at every sample, at %d Hz", async (dopplerHz) => {
