@@ -79,7 +79,8 @@ async function bundleWorker() {
 
 rmSync("src/generated", { recursive: true, force: true });
 mkdirSync("src/generated/assembly", { recursive: true });
-emit("profiles", `export default ${readFileSync("src/scenario/profiles.json", "utf8").trim()};`);
+for (const name of ["profiles", "cdl-angles"])
+  emit(name, `export default ${readFileSync(`src/scenario/${name}.json`, "utf8").trim()};`);
 emit("version", `export const VERSION: string = "${JSON.parse(readFileSync("package.json", "utf8")).version}";`);
 emit("records", records.typescript);
 emit("assembly/records", records.assemblyscript);

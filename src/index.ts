@@ -21,4 +21,12 @@ export * from "./ofdm/index.js";
 export * from "./receivers/index.js";
 export type { StreamStats } from "./runtime/types.js";
 export * from "./scenario/parse.js";
-export type { Band, CarrierSpec, CustomProfile, Direction, Scenario, UserGroup } from "./scenario/types.js";
+export type {
+  AntennaArray,
+  Band,
+  CarrierSpec,
+  CustomProfile,
+  Direction,
+  Scenario,
+  UserGroup,
+} from "./scenario/types.js";

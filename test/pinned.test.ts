@@ -26,7 +26,7 @@ const TYPES = `AdapterSummary BackendName Band BandedPhi BandedReceiver BandedRe
   BenchmarkReport BenchmarkRow Block CarrierSpec CustomProfile Direction Emulator EmulatorOptions ErrorRateOptions
   ErrorRates Filter FilterOptions Layout ModemOptions OneTapOptions PhiOptions ProcessOptions QamOrder Scenario
   ScenarioDescription StreamItem StreamOptions StreamStats UserGroup
-  AdapterReport DeviceOptions RandomItem UserErrors`;
+  AdapterReport AntennaArray DeviceOptions RandomItem UserErrors`;
 
 test("the exported names", async () => {
   expect(sorted(Object.keys(await import("latetap")))).toEqual(sorted(VALUES));

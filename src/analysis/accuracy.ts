@@ -1,4 +1,5 @@
 import { dopplerMoments } from "../fading/moments.js";
+import { receivedProfileOf } from "../fading/power.js";
 import { columnFrequency } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
 import type { Profile } from "../scenario/profile.js";
@@ -104,7 +105,7 @@ export function* errorBudgets({ channel, starts, widths }: ResolvedScenario): Ge
     const columns = users.reduce((sum, user) => sum + widths[user], 0);
     const mean = (sums: typeof leakageSums, band: number): number =>
       users.reduce((sum, user) => sum + sums(starts[user], widths[user], band), 0) / columns;
-    const late = lateTaps(group.profile, carrier.cyclicPrefix);
+    const late = lateTaps(receivedProfileOf(group), carrier.cyclicPrefix);
     const key = JSON.stringify(late);
     if (late.length > 0 && key !== shared.key) shared = { key, sums: sumsOf((d) => phiPower(late, fftSize, d)) };
     const { sums } = shared;

@@ -1,4 +1,5 @@
 import { predictionOf } from "../backends/packed/prediction.js";
+import { linkGainOf, receivedProfileOf, userPowersOf } from "../fading/power.js";
 import { type Layout, layoutOf } from "../model/layout.js";
 import { symbolRateHz } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
@@ -35,6 +36,10 @@ export interface GroupDescription {
   readonly count: number;
   readonly profile: string;
   readonly dopplerHz: number;
+  /** For a CDL: the mean power of a link, without `gainDb`. It holds the elements' gain and the loss of polarisation. */
+  readonly linkGain?: number;
+  /** The same for each user. */
+  readonly userLinkGains?: readonly number[];
   readonly taps: readonly TapDescription[];
   readonly lateTaps: number;
   /** The late taps' share of the power, from 0 to 1. */
@@ -114,6 +119,13 @@ function describePlan(resolved: ResolvedScenario): PlanDescription {
   return structuredClone({ method, predictedDb, groupsDb, clusters, edges, ffts, ...(warning && { warning }) });
 }
 
+export function linkGainsOf(group: Group): Pick<GroupDescription, "linkGain" | "userLinkGains"> {
+  if (!group.geometry) return {};
+  const users = userPowersOf(group);
+  const userLinkGains = Array.from({ length: group.count }, (_, user) => users[user % users.length].gain);
+  return { linkGain: linkGainOf(group), userLinkGains };
+}
+
 function describeGroup(group: Group, { carrier }: GridChannel, accuracy: BandAccuracy[]): GroupDescription {
   const { name, delaysSamples, powers } = group.profile;
   const prefix = Math.min(...carrier.cyclicPrefix);
@@ -123,10 +135,20 @@ function describeGroup(group: Group, { carrier }: GridChannel, accuracy: BandAcc
     powerDb: decibels(powers[tap]),
     excessSamples: Math.max(0, delaySamples - prefix),
   }));
-  const late = powers.filter((_, tap) => taps[tap].excessSamples > 0);
+  const late = receivedProfileOf(group).powers.filter((_, tap) => taps[tap].excessSamples > 0);
   const latePower = late.reduce((sum, power) => sum + power, 0);
   const { id, count, dopplerHz } = group;
-  return { id, count, profile: name, dopplerHz, taps, lateTaps: late.length, latePower, accuracy };
+  return {
+    id,
+    count,
+    profile: name,
+    dopplerHz,
+    ...linkGainsOf(group),
+    taps,
+    lateTaps: late.length,
+    latePower,
+    accuracy,
+  };
 }
 
 /**
@@ -155,7 +177,7 @@ export function describeScenario(scenario: Scenario): ScenarioDescription {
   for (const [budget, columns] of errorBudgets(resolved)) {
     const group = channel.groups[groups.length];
     const powers = powersOf(budget, bands, ici);
-    const weight = columns * 10 ** (group.gainDb / 10);
+    const weight = columns * linkGainOf(group) * 10 ** (group.gainDb / 10);
     total.received += weight * powers.received;
     for (const i of bands.keys()) {
       total.errors[i] += weight * powers.errors[i];

@@ -1,5 +1,6 @@
 // How far `filter` lies from the exact channel of the grid. It makes a fractional delay with a finite interpolator,
 // which is not flat near half the sample rate, and which reaches across the edges between symbols.
+import { receivedProfileOf } from "../fading/power.js";
 import { interpolator } from "../model/delay-line.js";
 import { columnFrequency } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
@@ -98,6 +99,6 @@ export function filterErrorShare({ carrier, groups }: GridChannel): number {
   const fractional = groups.filter(({ profile }) => !profile.delaysSamples.every(Number.isInteger));
   if (fractional.length === 0) return 0;
   const chosen = evenlySpaced(fractional.length, MOST_PROFILES).map((i) => fractional[i]);
-  const error = mean(powerOf(chosen).map((power, i) => power * errorOf(chosen[i].profile)));
+  const error = mean(powerOf(chosen).map((power, i) => power * errorOf(receivedProfileOf(chosen[i]))));
   return (error * fractional.length) / (mean(powerOf(groups)) * groups.length);
 }

@@ -1,3 +1,5 @@
+import { largestShiftHz } from "../fading/models.js";
+import { linkGainOf } from "../fading/power.js";
 import type { Group } from "../scenario/group.js";
 import { type GridChannel, NO_BAND } from "../scenario/resolve.js";
 import { decibels, type ErrorBudget } from "./accuracy.js";
@@ -68,7 +70,7 @@ const droppedLeakage: Check = (subject) => {
 
 const tooFast: Check = (subject) => {
   const { channel, group, budget, noise } = subject;
-  const shiftHz = (group.profile.fixed ? 0 : group.dopplerHz) + Math.abs(group.frequencyOffsetHz);
+  const shiftHz = largestShiftHz(group);
   const share = shiftHz / channel.carrier.spacingHz;
   if (share <= LINEAR_LIMIT && !(channel.ici && budget.curvature > (noise ?? Infinity))) return undefined;
   return [
@@ -101,7 +103,9 @@ export class Warnings {
   check(channel: GridChannel, position: number, budget: ErrorBudget): void {
     const group = channel.groups[position];
     const noise =
-      group.snrDb === undefined ? undefined : 10 ** (-(group.snrDb + group.gainDb) / 10) / channel.txAntennas;
+      group.snrDb === undefined
+        ? undefined
+        : 10 ** (-(group.snrDb + group.gainDb) / 10) / channel.txAntennas / linkGainOf(group);
     for (const worst of this.worst) {
       const found = worst.check({ channel, group, budget, noise, predictedDb: this.plan?.groupsDb[position] });
       if (!found) continue;

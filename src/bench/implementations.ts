@@ -9,7 +9,7 @@ import {
   THREADED_WORKLOADS,
   type WorkloadName,
 } from "./types.js";
-import { ACCURACY_DB } from "./workloads.js";
+import { ACCURACY_DB, BEAMS_TDL } from "./workloads.js";
 
 function grid(
   { backend, device }: BackendChoice,
@@ -54,6 +54,10 @@ export function ownImplementations(threads: number, device?: GPUDevice): Impleme
     grid(webgpu, "reallocating", ["slots"], { reallocate: true }),
     delayLine(webgpu),
     delayLine(wasm),
+    ...[wasm, webgpu].flatMap((choice) => [
+      { ...grid(choice, "CDL-C", ["beams"]), speedOnly: true },
+      { ...grid(choice, "TDL-C", ["beams"]), speedOnly: true, scenario: BEAMS_TDL },
+    ]),
     ...filterRows(wasm),
     ...filterRows(webgpu),
     grid(webgpu, "", FIXED_WORKLOADS, { accuracyDb }),

@@ -5,7 +5,7 @@ export const THREADED_WORKLOADS = ["cell", "wide", "crowd"] as const;
 /** Those of one scenario each. */
 export const FIXED_WORKLOADS = [...THREADED_WORKLOADS, "scatter"] as const;
 export const GRID_WORKLOADS = [...FIXED_WORKLOADS, "users", "band", "slots"] as const;
-export const WORKLOADS = [...GRID_WORKLOADS, "filter"] as const;
+export const WORKLOADS = [...GRID_WORKLOADS, "filter", "beams"] as const;
 /**
  * `scatter` is `cell` with other delays for each user. `users` and `band` are sweeps around `cell`. `slots` streams
  * `cell` and `crowd` one slot at a time. `filter` is the time-domain filter alone.

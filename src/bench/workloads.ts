@@ -28,6 +28,19 @@ const CROWD: Scenario = {
   users: [{ count: 273, allocation: "split", profile: "TDLC300", dopplerHz: 300 }],
 };
 
+const MOVING = { count: 16, allocation: "split", delaySpreadNs: 300, speedKmh: 30 } as const;
+
+export const BEAMS: Scenario = {
+  carrier: { preset: "nr-100-30", frequencyHz: 3.5e9 },
+  accuracyDb: 50,
+  baseArray: { rows: 2, columns: 8, slantsDeg: [45, -45], element: "tr38901" },
+  userArray: { slantsDeg: [0, 90], bearingDeg: 180 },
+  users: [{ ...MOVING, profile: "CDL-C", azimuthDeg: -45, azimuthStepDeg: 6 }],
+};
+
+/** The same shape, with no geometry. */
+export const BEAMS_TDL: Scenario = { ...BEAMS, users: [{ ...MOVING, profile: "TDL-C" }] };
+
 /** A workload with another number of users, each as wide as before. Once the carrier is full, they overlap. */
 export function withUsers(scenario: Scenario, users: number): Scenario {
   if (scenario.users.some((group) => group.delayNs))
@@ -93,7 +106,7 @@ export function scenariosOf(workload: WorkloadName): Scenario[] {
   if (workload === "band") return SWEPT_BANDS.map((band) => ({ ...CELL, band }));
   if (workload === "slots") return [CELL, CROWD].map(ungrouped);
   if (workload === "scatter") return [scattered(CELL)];
-  return [{ cell: CELL, wide: WIDE, crowd: CROWD, filter: CELL }[workload]];
+  return [{ cell: CELL, wide: WIDE, crowd: CROWD, filter: CELL, beams: BEAMS }[workload]];
 }
 
 export interface Shape extends Layout {

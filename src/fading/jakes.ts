@@ -8,7 +8,16 @@ import { DRAWS, MAX_DOPPLER_STEP, type Spectrum } from "./tones.js";
  */
 const OFFSET_RANGE = [0.05, 0.2];
 
-export const JAKES: Spectrum = Array.from({ length: DRAWN_TONES }, (_, m) => {
-  const [low, high] = OFFSET_RANGE.map((u) => MAX_DOPPLER_STEP * Math.cos((2 * Math.PI * (m + u)) / DRAWN_TONES));
-  return { base: Math.round(low), slope: Math.round((high - low) / DRAWS) };
-});
+const shiftAt = (tone: number): number => Math.cos((2 * Math.PI * tone) / DRAWN_TONES);
+
+export const JAKES: Spectrum = {
+  steps: Array.from({ length: DRAWN_TONES }, (_, m) => {
+    const [low, high] = OFFSET_RANGE.map((u) => MAX_DOPPLER_STEP * shiftAt(m + u));
+    return { base: Math.round(low), slope: Math.round((high - low) / DRAWS) };
+  }),
+  reach: 1,
+  lines: Array.from({ length: 2 * DRAWN_TONES }, (_, i) => ({
+    shift: shiftAt(i / 2 + 1 / 8),
+    power: 0.5 / DRAWN_TONES,
+  })),
+};

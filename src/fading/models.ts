@@ -1,11 +1,13 @@
 import { memoized } from "../platform/memoize.js";
 import type { Group } from "../scenario/group.js";
-import { JAKES } from "./jakes.js";
+import { cdlRays } from "./cdl/rays.js";
+import { spectrumOf } from "./spectra.js";
 import { steadyTone } from "./steady.js";
-import type { Spectrum, ToneList, ToneModel } from "./tones.js";
+import type { Line, Spectrum, ToneList, ToneModel } from "./tones.js";
+import { trainTone } from "./train.js";
 
 /** The first model that claims a row gives its tones. */
-const TONE_MODELS: readonly ToneModel[] = [steadyTone];
+const TONE_MODELS: readonly ToneModel[] = [cdlRays, trainTone, steadyTone];
 
 /** Where a group's gains come from, on every backend, for the grid and the filter alike. */
 export interface Fading {
@@ -24,5 +26,19 @@ function listOf(group: Group, row: number): ToneList | undefined {
 }
 
 export const fadingOf = memoized(
-  (group: Group): Fading => ({ lists: group.profile.powers.map((_, row) => listOf(group, row)), spectrum: JAKES }),
+  (group: Group): Fading => ({
+    lists: group.profile.powers.map((_, row) => listOf(group, row)),
+    spectrum: spectrumOf(group.spectrum),
+  }),
 );
+
+export function linesOf(group: Group, row: number): readonly Line[] {
+  const { lists, spectrum } = fadingOf(group);
+  return lists[row]?.lines() ?? spectrum.lines;
+}
+
+/** The largest Doppler shift of any tone, offset included. */
+export function largestShiftHz({ profile, dopplerHz, spectrum, frequencyOffsetHz }: Group): number {
+  const moves = profile.train || !profile.fixed;
+  return (moves ? dopplerHz * spectrumOf(spectrum).reach : 0) + Math.abs(frequencyOffsetHz);
+}

@@ -14,12 +14,20 @@ export interface Tone {
 /** The step of a tone at the clock's Doppler. */
 export const MAX_DOPPLER_STEP = 2 ** 30;
 
+/** A line of a tap's mean Doppler spectrum. Its shift is a share of the group's `dopplerHz`, and powers sum to 1. */
+export interface Line {
+  readonly shift: number;
+  readonly power: number;
+}
+
 /** Tones that the host works out and the kernels read. They carry the tap's whole gain, but for its power. */
 export interface ToneList {
+  /** At most `DRAWN_TONES`. */
   readonly count: number;
   /** False when every pair of antennas has the same tones. */
   readonly perLink: boolean;
-  tonesOf(user: { readonly key: Key; readonly index: number }, rx: number, tx: number): Tone[];
+  lines(): readonly Line[];
+  tonesOf(user: { readonly key: Key; readonly index: number }): (rx: number, tx: number) => Tone[];
 }
 
 /** The tones of one row of a group's profile, or undefined where the row is not this model's. */
@@ -29,7 +37,12 @@ export type ToneModel = (group: Group, row: number) => ToneList | undefined;
  * Tones that the kernels draw for themselves, for a Rayleigh tap. They have equal powers and random phases, and
  * tone m has the step ±(base + slope × draw), with a draw from 0 to `DRAWS`. Nothing is stored for a link.
  */
-export type Spectrum = readonly { readonly base: number; readonly slope: number }[];
+export interface Spectrum {
+  readonly steps: readonly { readonly base: number; readonly slope: number }[];
+  /** The clock's Doppler over the group's `dopplerHz`. No tone is faster. */
+  readonly reach: number;
+  readonly lines: readonly Line[];
+}
 
 /** A draw is 15 bits for the whole tap, plus 14 bits for each tone. */
 export const DRAWS = 2 ** 15 + 2 ** 14;
@@ -44,7 +57,7 @@ export function toneAt(amplitude: number, phase: number, step: number): Tone {
 export function drawTones(spectrum: Spectrum, user: Key, rx: number, tx: number, row: number): Tone[] {
   const [a, b] = threefry(user, (rx << 16) | tx, row);
   const mirror = a & 1 ? -1 : 1;
-  return spectrum.map(({ base, slope }, m) => {
+  return spectrum.steps.map(({ base, slope }, m) => {
     const phase = mix32((b + Math.imul(m, 0x9e3779b9)) ^ a);
     return toneAt(1 / Math.sqrt(DRAWN_TONES), phase, mirror * (base + slope * ((a >>> 17) + (phase & 0x3fff))));
   });

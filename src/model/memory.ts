@@ -1,7 +1,9 @@
 import { InputError } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
-import { TAYLOR_TERMS } from "../generated/records.js";
+import { fadingOf } from "../fading/models.js";
+import { TAYLOR_TERMS, TONE_WORDS } from "../generated/records.js";
 import { memoized } from "../platform/memoize.js";
+import type { Group } from "../scenario/group.js";
 import type { Channel, ResolvedScenario } from "../scenario/resolve.js";
 import { lineShapeOf } from "./delay-line.js";
 
@@ -17,10 +19,17 @@ const HISTORY_COPIES = 4;
 /** The filter keeps this much of each delayed input at once. */
 const DELAYED_SAMPLES = 272;
 
-/** Gains, slopes and their polynomials, for every tap of every link. */
-function fadingBytes({ users, txAntennas, rxAntennas, maxTaps }: Channel): number {
-  return users * txAntennas * rxAntennas * 4 * Math.ceil(maxTaps / 4) * (TAYLOR_TERMS + 2) * COMPLEX_BYTES;
-}
+/** Listed tones are in the host's tables as they grow, in their final copy, and in the backend's. */
+const TONE_COPIES = 4;
+
+/** Gains, slopes and their polynomials for every tap of every link, and the tones that are listed for each link. */
+const fadingBytes = memoized(({ groups, users, txAntennas, rxAntennas, maxTaps }: Channel): number => {
+  const tonesOf = (group: Group): number =>
+    fadingOf(group).lists.reduce((sum, list) => sum + (list?.perLink ? list.count : 0), 0);
+  const tones = groups.reduce((sum, group) => sum + group.count * tonesOf(group), 0);
+  const values = users * 4 * Math.ceil(maxTaps / 4) * (TAYLOR_TERMS + 2);
+  return txAntennas * rxAntennas * (values * COMPLEX_BYTES + TONE_COPIES * 4 * TONE_WORDS * tones);
+});
 
 /** Taps in all, counting groups with the same delays once. */
 const distinctTaps = memoized(({ groups }: Channel): number => {

@@ -25,12 +25,8 @@ export function makePlan<Kind extends Channel>(
 ): Plan<Kind> {
   const running = new Map(carried?.plan.userChannels.map(({ group, clock }) => [group.id, clock]));
   const userChannels = channel.groups.flatMap((group) => {
-    const { dopplerHz, frequencyOffsetHz } = group;
     const before = running.get(group.id);
-    const clock =
-      before && carried
-        ? retune(before, dopplerHz, frequencyOffsetHz, carried.sample)
-        : startClock(dopplerHz, frequencyOffsetHz, channel.sampleRateHz);
+    const clock = before && carried ? retune(before, group, carried.sample) : startClock(group, channel.sampleRateHz);
     const key = groupKey(channel.seed, group.id);
     return Array.from({ length: group.count }, (_, index) => ({ group, index, key: userKey(key, index), clock }));
   });

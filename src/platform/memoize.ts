@@ -6,3 +6,15 @@ export function memoized<From extends object, To>(derive: (from: From) => To): (
     return known.get(from) as To;
   };
 }
+
+/** Remembers the values of the last `count` keys. */
+export function recentlyMade<Value>(count: number): (key: string, make: () => Value) => Value {
+  const known = new Map<string, Value>();
+  return (key, make) => {
+    const value = known.get(key) ?? make();
+    known.delete(key);
+    known.set(key, value);
+    if (known.size > count) known.delete(known.keys().next().value as string);
+    return value;
+  };
+}

@@ -1,7 +1,7 @@
 import type { DelayLine } from "../filter/filter.js";
 import { allocateResult } from "../platform/allocate.js";
 import type { Channel } from "../scenario/resolve.js";
-import { channelOf, takeInterleaved } from "./queue.js";
+import { channelsOf, takeInterleaved } from "./queue.js";
 import type { Station } from "./station.js";
 
 /** The most floats that one call of the filter takes or gives. */
@@ -41,8 +41,9 @@ export class Path {
   /** Filters up to that many samples. A sender that has none is silent. */
   async step(most: number): Promise<void> {
     const { inputChannels, outputChannels } = this.filter;
-    const samples = Math.min(most, Math.ceil(STEP_FLOATS / (2 * Math.max(inputChannels, outputChannels))));
     const queues = this.senders.flatMap(({ sent }) => sent);
+    const fitting = Math.ceil(STEP_FLOATS / (2 * Math.max(inputChannels, outputChannels)));
+    const samples = queues.reduce((least, { cheapSamples }) => Math.min(least, cheapSamples), Math.min(most, fitting));
     const input = takeInterleaved(queues, samples, (floats) => this.inputOf(floats));
     this.taken += samples;
     this.measure(input, inputChannels);
@@ -72,13 +73,14 @@ export class Path {
   private deliver(output: Float32Array, channels: number): void {
     const samples = output.length / (2 * channels);
     const silence = Math.max(0, this.taken - this.given - samples);
+    const rows = channelsOf(output, channels, allocateResult);
     let channel = 0;
     for (const receiver of this.receivers) {
       const early = Math.max(0, (receiver.joinedAt ?? Infinity) - this.given);
       for (const queue of receiver.unread) {
         if (early < silence + samples) {
           queue.push(Math.max(0, silence - early));
-          queue.push(channelOf(output, channel, channels, allocateResult).subarray(2 * Math.max(0, early - silence)));
+          queue.push(rows[channel].subarray(2 * Math.max(0, early - silence)));
         }
         channel++;
       }

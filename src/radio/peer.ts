@@ -187,7 +187,7 @@ export class Peer {
     const { request, samplesRead } = receiver;
     const { joinedAt = 0 } = this.station;
     if (!request) return;
-    const values = queue.peek(Math.min(request.samples, queue.samples));
+    const values = queue.peek(Math.min(request.samples, queue.samples, queue.cheapSamples));
     [receiver.request, receiver.isSending] = [undefined, true];
     const bytes = Buffer.from(values.buffer, values.byteOffset, values.byteLength);
     // A peer that has gone is not reachable, and the samples stay for the next.

@@ -1,3 +1,5 @@
+const LONG_SAMPLES = 8192;
+
 /** One antenna's samples, first in and first out. Arrays that are pushed must not change afterwards. */
 export class SampleQueue {
   samples = 0;
@@ -8,6 +10,12 @@ export class SampleQueue {
     const samples = typeof part === "number" ? part : part.length / 2;
     if (samples > 0) this.parts.push(part);
     this.samples += samples;
+  }
+
+  /** How many of the first samples to take at once: a long part goes alone, as joining it to others is a copy. */
+  get cheapSamples(): number {
+    const [head] = this.parts;
+    return typeof head === "object" && head.length >= 2 * LONG_SAMPLES ? head.length / 2 : Infinity;
   }
 
   /** The first samples, with silence past the end. */
@@ -43,6 +51,34 @@ export class SampleQueue {
 const asWords = ({ buffer, byteOffset, length }: Float32Array): Float64Array =>
   new Float64Array(buffer, byteOffset, length / 2);
 
+function interleavePair(
+  all: Float64Array,
+  stride: number,
+  a: number,
+  fromA: Float64Array,
+  b: number,
+  fromB: Float64Array,
+): void {
+  for (let n = 0, at = 0; n < fromA.length; n++, at = (at + stride) | 0) {
+    all[(at + a) | 0] = fromA[n];
+    all[(at + b) | 0] = fromB[n];
+  }
+}
+
+function deinterleavePair(
+  all: Float64Array,
+  stride: number,
+  a: number,
+  toA: Float64Array,
+  b: number,
+  toB: Float64Array,
+): void {
+  for (let n = 0, at = 0; n < toA.length; n++, at = (at + stride) | 0) {
+    toA[n] = all[(at + a) | 0];
+    toB[n] = all[(at + b) | 0];
+  }
+}
+
 /** Takes as many samples from each queue, as [sample, channel]. */
 export function takeInterleaved(
   queues: readonly SampleQueue[],
@@ -54,21 +90,26 @@ export function takeInterleaved(
   if (rows.length === 1) return rows[0];
   const values = room(2 * samples * rows.length);
   const target = asWords(values);
-  for (const [channel, row] of rows.map(asWords).entries()) {
-    for (let n = 0, at = channel; n < samples; n++, at += rows.length) target[at] = row[n];
+  const sources = rows.map(asWords);
+  for (let channel = 0; channel < rows.length; channel += 2) {
+    // Two channels a pass. An odd one out is copied twice.
+    const other = Math.min(channel + 1, rows.length - 1);
+    interleavePair(target, rows.length, channel, sources[channel], other, sources[other]);
   }
   return values;
 }
 
-export function channelOf(
+/** Each channel of [sample, channel]. */
+export function channelsOf(
   values: Float32Array,
-  channel: number,
   channels: number,
   room: (floats: number) => Float32Array,
-): Float32Array {
-  if (channels === 1) return values;
-  const row = room(values.length / channels);
-  const [source, target] = [asWords(values), asWords(row)];
-  for (let n = 0, at = channel; n < target.length; n++, at += channels) target[n] = source[at];
-  return row;
+): Float32Array[] {
+  if (channels === 1) return [values];
+  const rows = Array.from({ length: channels }, () => room(values.length / channels));
+  for (let channel = 0; channel < channels; channel += 2) {
+    const other = Math.min(channel + 1, channels - 1);
+    deinterleavePair(asWords(values), channels, channel, asWords(rows[channel]), other, asWords(rows[other]));
+  }
+  return rows;
 }

@@ -8,7 +8,13 @@ import type { Scenario } from "../scenario/types.js";
 const OWN = { gainDb: 0, snrDb: 0, frequencyOffsetHz: 0 };
 
 const fadingOf = (group: Group): string =>
-  JSON.stringify({ ...group, ...OWN, mixing: 0, profile: { ...group.profile, delaysSamples: 0, written: 0 } });
+  JSON.stringify({
+    ...group,
+    ...OWN,
+    mixing: 0,
+    geometry: { ...group.geometry, baseTransmits: 0 },
+    profile: { ...group.profile, delaysSamples: 0, written: 0 },
+  });
 
 /** The uplink's own users may differ in gain, delay and frequency offset. Without any, it takes the downlink's. */
 export function reciprocalOf(written: Partial<Scenario>, downlinkScenario: Scenario, downlink: Channel): Channel {

@@ -1,7 +1,9 @@
 // Every key of a scenario, once. The checker reads through it, and `npm run scenario` writes types.ts and
 // scenario.schema.json from it. Rules that join several keys stand where the keys are read.
+
 import { show } from "../checks/errors.js";
 import { LIMITS } from "../checks/limits.js";
+import { isRecord } from "../checks/values.js";
 import { PRESET_NAMES } from "./presets.js";
 import { PROFILE_NAMES } from "./profile-tables.js";
 import { record } from "./record.js";
@@ -109,6 +111,51 @@ export const TAPS = record(
   },
 );
 
+const TRACK = record(
+  { name: "track" },
+  {
+    mastSpacingM: {
+      rule: number({ min: 1, max: 1e6 }),
+      text: "Between base stations along the track: Ds.",
+      required: true,
+    },
+    trackDistanceM: {
+      rule: number({ min: 0.1, max: 1e6 }),
+      text: "From a base station to the track: Dmin.",
+      required: true,
+    },
+    speedKmh: { rule: number({ min: 0.1, max: 1e4 }), text: "Of the train.", required: true },
+  },
+);
+
+const TRAIN = record(
+  { name: "train" },
+  { train: { rule: TRACK, text: "One tap that does not fade, with a passing train's Doppler.", required: true } },
+);
+const TRAIN_PROFILE: typeof TRAIN = {
+  ...TRAIN,
+  claims: (value) => isRecord(value) && Object.keys(value).some((key) => key.toLowerCase() === "train"),
+};
+
+const ANGLE = number({ min: -360, max: 360 });
+const ELEMENTS = whole({ min: 1, max: LIMITS.antennasPerSide });
+const SPACING = number({ min: 0, max: 1000 });
+
+export const ARRAY = record(
+  { name: "array", typeName: "AntennaArray" },
+  {
+    rows: { rule: ELEMENTS, text: "From the top. Element index = row + rows (column + columns x slant).", default: 1 },
+    columns: { rule: ELEMENTS, text: "Along the panel's y axis.", default: 1 },
+    slantsDeg: { rule: list(ANGLE, 4), text: "The polarisations at each place. 0 is vertical.", default: [0] },
+    rowSpacing: { rule: SPACING, text: "In wavelengths.", default: 0.5 },
+    columnSpacing: { rule: SPACING, text: "In wavelengths.", default: 0.5 },
+    element: { rule: choice(["isotropic", "tr38901"]), text: "Its pattern.", default: "isotropic" },
+    bearingDeg: { rule: ANGLE, text: "The azimuth that the panel faces.", default: 0 },
+    downtiltDeg: { rule: ANGLE, text: "Positive is down.", default: 0 },
+    rollDeg: { rule: ANGLE, text: "About the direction that it faces.", default: 0 },
+  },
+);
+
 export const MATRIX_ENTRY = complex(1);
 const MATRIX = aliased(
   "CorrelationMatrix",
@@ -127,8 +174,8 @@ export const GROUP = record(
   { name: "group", typeName: "UserGroup" },
   {
     profile: {
-      rule: either(PROFILE_NAME, PROFILE_FILE, TAPS),
-      text: "A standard profile, or the taps themselves. The command line also takes a CSV file of taps.",
+      rule: either(PROFILE_NAME, PROFILE_FILE, TRAIN_PROFILE, TAPS),
+      text: "A standard profile, a train, or the taps themselves. The command line also takes a CSV file of taps.",
       required: "Name one, such as EVA or flat.",
     },
     count: { rule: whole({ min: 1, max: LIMITS.users }), text: "Users, each fading independently.", default: 1 },
@@ -141,8 +188,23 @@ export const GROUP = record(
       rule: withRemedy(either(text, number()), "Use a name or a number."),
       text: "Fading and noise are keyed on it and on the index in the group. Default: the group's position.",
     },
-    dopplerHz: { rule: number({ min: 0 }), text: "The maximum Doppler shift.", default: 0 },
+    dopplerHz: {
+      rule: number({ min: 0 }),
+      text: "The maximum Doppler shift.",
+      default: 0,
+      unless: "the profile gives it",
+    },
     speedKmh: { rule: number({ min: 0 }), text: "In place of dopplerHz. Needs carrier.frequencyHz." },
+    spectrum: {
+      rule: choice(["jakes", "flat", "gaussian", "bell"]),
+      text: "The Doppler spectrum of Rayleigh taps. For `gaussian`, dopplerHz is twice sigma.",
+      default: "jakes",
+      unless: "the profile gives it",
+    },
+    azimuthDeg: { rule: ANGLE, text: "CDL: added to the base station's azimuths.", default: 0 },
+    azimuthStepDeg: { rule: ANGLE, text: "CDL: from one user's azimuth to the next.", default: 0 },
+    travelDeg: { rule: ANGLE, text: "CDL: the azimuth of the users' travel.", default: 0 },
+    normalize: { rule: flag, text: "CDL: scales each user to unit mean power over its links.", default: false },
     delaySpreadNs: {
       rule: number({ min: 0, max: MAX_DELAY }),
       text: "Scales a normalised profile such as TDL-A, which needs it.",
@@ -206,6 +268,8 @@ export const SCENARIO = record(
     },
     seed: { rule: whole({ min: 0, max: Number.MAX_SAFE_INTEGER }), text: "Of the fading and the noise.", default: 1 },
     antennas: { rule: ANTENNAS, text: "Per link.", default: {} },
+    baseArray: { rule: ARRAY, text: "The base station's panel, for CDL profiles. It sets that side of `antennas`." },
+    userArray: { rule: ARRAY, text: "Each user's panel, for CDL profiles. It sets that side of `antennas`." },
     snrDb: { rule: SNR_DB, text: "Per received element. Absent: no noise." },
     signalPower: {
       rule: number({ min: 1e-20, max: 1e15 }),

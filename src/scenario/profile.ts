@@ -5,16 +5,24 @@ import type { CheckedBy } from "./rules.js";
 
 export { PROFILE_TABLES };
 
+/** The high-speed train of TS 38.101-4 B.3.1. */
+export interface Train {
+  readonly mastSpacingM: number;
+  readonly trackDistanceM: number;
+  readonly speedKmh: number;
+}
+
 /** A checked power delay profile. Taps keep the order in which they were written. */
 export interface Profile {
-  /** The table's name, or `custom`. */
+  /** The table's name, `train` or `custom`. */
   readonly name: string;
   readonly delaysSamples: readonly number[];
   /** Linear, and summing to 1. */
   readonly powers: readonly number[];
   readonly specular: Specular | undefined;
-  /** True for `awgn`, whose one tap does not fade. */
+  /** True for `awgn` and a train, whose one tap does not fade. */
   readonly fixed: boolean;
+  readonly train: Train | undefined;
   /** As written, for the keys that set its delays. */
   readonly written: {
     readonly unit: ProfileTable["delayUnit"];
@@ -41,6 +49,19 @@ function customTable(spec: CheckedBy<typeof TAPS>): ProfileTable {
   return { standard: "custom", delayUnit: spec.has("delaysNs") ? "ns" : "samples", delays, powersDb, specular };
 }
 
+function sourceOf(group: GroupReader): { name: string; table: ProfileTable; train?: Train } {
+  const profile = group.read("profile");
+  if (typeof profile === "string") return { name: profile, table: PROFILE_TABLES[profile] };
+  if (profile.name === "taps") return { name: "custom", table: customTable(profile) };
+  const track = profile.read("train");
+  const train = {
+    mastSpacingM: track.read("mastSpacingM"),
+    trackDistanceM: track.read("trackDistanceM"),
+    speedKmh: track.read("speedKmh"),
+  };
+  return { name: "train", table: PROFILE_TABLES.awgn, train };
+}
+
 function normalised(powers: readonly number[]): number[] {
   const total = powers.reduce((sum, power) => sum + power, 0);
   return powers.map((power) => power / total);
@@ -65,9 +86,7 @@ function snap(samples: number): number {
 
 /** The taps of one group, with its scaling and extra delay applied. */
 export function resolveProfile(group: GroupReader, sampleRateHz: number): Profile {
-  const profile = group.read("profile");
-  const name = typeof profile === "string" ? profile : "custom";
-  const table = typeof profile === "string" ? PROFILE_TABLES[profile] : customTable(profile);
+  const { name, table, train } = sourceOf(group);
   let powers = normalised(table.powersDb.map((db) => 10 ** (db / 10)));
 
   const kFactorDb = group.read("kFactorDb");
@@ -107,5 +126,13 @@ export function resolveProfile(group: GroupReader, sampleRateHz: number): Profil
     throw new InputError(`${delayNs} makes a tap's delay negative. Delays must be 0 or more.`, group.at("delayNs"));
   }
   const written = { unit: table.delayUnit, longestDelay: Math.max(...table.delays), delaySpreadNs, delayNs };
-  return { name, delaysSamples, powers, specular: table.specular, fixed: name === "awgn", written };
+  return {
+    name,
+    delaysSamples,
+    powers,
+    specular: table.specular,
+    fixed: table === PROFILE_TABLES.awgn,
+    train,
+    written,
+  };
 }

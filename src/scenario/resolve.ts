@@ -4,16 +4,15 @@ import { isRecord, number } from "../checks/values.js";
 import { type Allocations, allocate } from "./allocation.js";
 import { type Carrier, resolveCarrier } from "./carrier.js";
 import { SCENARIO, type ScenarioReader } from "./description.js";
+import { type Antennas, resolveAntennas } from "./geometry.js";
 import { type Group, type GroupContext, resolveGroup } from "./group.js";
 import { matches, snapshot } from "./snapshot.js";
 import type { Band, Direction } from "./types.js";
 
 /** What the grid and the time domain share. */
-export interface Channel {
+export interface Channel extends Antennas {
   readonly direction: Direction;
   readonly seed: number;
-  readonly txAntennas: number;
-  readonly rxAntennas: number;
   readonly snrDb: number | undefined;
   readonly signalPower: number;
   readonly sampleRateHz: number;
@@ -49,7 +48,7 @@ export interface ResolvedScenario extends Allocations {
 
 export const NO_BAND = -1;
 export const SCENARIO_KEYS = SCENARIO.keyNames;
-type Settings = Pick<Channel, "direction" | "seed" | "txAntennas" | "rxAntennas" | "snrDb" | "signalPower">;
+type Settings = Pick<Channel, "direction" | "seed" | keyof Antennas | "snrDb" | "signalPower">;
 
 function scenarioReader(scenario: unknown): ScenarioReader {
   if (!isRecord(scenario))
@@ -62,19 +61,11 @@ function scenarioReader(scenario: unknown): ScenarioReader {
 
 function resolveSettings(spec: ScenarioReader): Settings {
   spec.read("version");
-  const antennas = spec.read("antennas");
-  const txAntennas = antennas.read("tx");
-  const rxAntennas = antennas.read("rx");
-  if (txAntennas * rxAntennas > LIMITS.linksPerUser) {
-    throw new InputError(`${txAntennas} x ${rxAntennas} is too many. Keep tx x rx within ${LIMITS.linksPerUser}.`, [
-      "antennas",
-    ]);
-  }
+  const direction = spec.read("direction");
   return {
-    direction: spec.read("direction"),
+    ...resolveAntennas(spec, direction),
+    direction,
     seed: spec.read("seed"),
-    txAntennas,
-    rxAntennas,
     snrDb: spec.read("snrDb"),
     signalPower: spec.read("signalPower"),
   };

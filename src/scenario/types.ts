@@ -27,6 +27,10 @@ export interface Scenario {
     /** Receive antennas. Default: 1. */
     rx?: number;
   };
+  /** The base station's panel, for CDL profiles. It sets that side of `antennas`. */
+  baseArray?: AntennaArray;
+  /** Each user's panel, for CDL profiles. It sets that side of `antennas`. */
+  userArray?: AntennaArray;
   /** Per received element. Absent: no noise. */
   snrDb?: number;
   /** The power per element that snrDb refers to. Default: 1. */
@@ -55,8 +59,21 @@ export interface CarrierSpec {
 export type DcMode = "used" | "skipped" | "between";
 
 export interface UserGroup {
-  /** A standard profile, or the taps themselves. The command line also takes a CSV file of taps. */
-  profile: string | CustomProfile;
+  /** A standard profile, a train, or the taps themselves. The command line also takes a CSV file of taps. */
+  profile:
+    | string
+    | {
+        /** One tap that does not fade, with a passing train's Doppler. */
+        train: {
+          /** Between base stations along the track: Ds. */
+          mastSpacingM: number;
+          /** From a base station to the track: Dmin. */
+          trackDistanceM: number;
+          /** Of the train. */
+          speedKmh: number;
+        };
+      }
+    | CustomProfile;
   /** Users, each fading independently. Default: 1. */
   count?: number;
   /** Each user's columns. Allocations may overlap. Default: "all". */
@@ -73,10 +90,20 @@ export interface UserGroup {
       };
   /** Fading and noise are keyed on it and on the index in the group. Default: the group's position. */
   id?: string | number;
-  /** The maximum Doppler shift. Default: 0. */
+  /** The maximum Doppler shift. Default: 0, unless the profile gives it. */
   dopplerHz?: number;
   /** In place of dopplerHz. Needs carrier.frequencyHz. */
   speedKmh?: number;
+  /** The Doppler spectrum of Rayleigh taps. For `gaussian`, dopplerHz is twice sigma. Default: "jakes", unless the profile gives it. */
+  spectrum?: "jakes" | "flat" | "gaussian" | "bell";
+  /** CDL: added to the base station's azimuths. Default: 0. */
+  azimuthDeg?: number;
+  /** CDL: from one user's azimuth to the next. Default: 0. */
+  azimuthStepDeg?: number;
+  /** CDL: the azimuth of the users' travel. Default: 0. */
+  travelDeg?: number;
+  /** CDL: scales each user to unit mean power over its links. Default: false. */
+  normalize?: boolean;
   /** Scales a normalised profile such as TDL-A, which needs it. */
   delaySpreadNs?: number;
   /** The specular row's power over that of all the others. */
@@ -124,3 +151,24 @@ export type CorrelationMatrix = readonly (readonly (number | readonly [number, n
 export type Direction = "downlink" | "uplink";
 
 export type Band = number | "full" | "none";
+
+export interface AntennaArray {
+  /** From the top. Element index = row + rows (column + columns x slant). Default: 1. */
+  rows?: number;
+  /** Along the panel's y axis. Default: 1. */
+  columns?: number;
+  /** The polarisations at each place. 0 is vertical. Default: [0]. */
+  slantsDeg?: readonly number[];
+  /** In wavelengths. Default: 0.5. */
+  rowSpacing?: number;
+  /** In wavelengths. Default: 0.5. */
+  columnSpacing?: number;
+  /** Its pattern. Default: "isotropic". */
+  element?: "isotropic" | "tr38901";
+  /** The azimuth that the panel faces. Default: 0. */
+  bearingDeg?: number;
+  /** Positive is down. Default: 0. */
+  downtiltDeg?: number;
+  /** About the direction that it faces. Default: 0. */
+  rollDeg?: number;
+}

@@ -106,7 +106,7 @@ describe("accuracyDb", () => {
   it.each(SHAPES)("is in reach on %s with every standard profile, at 60 dB and 300 Hz", (carrier) => {
     const planned = PROFILE_NAMES.flatMap((profile) =>
       (["downlink", "uplink"] as const).map((direction) => {
-        const scaled = /^TDL-/.test(profile) ? { delaySpreadNs: 300 } : {};
+        const scaled = /^(TDL|CDL)-/.test(profile) ? { delaySpreadNs: 300 } : {};
         const scenario = { carrier, direction, accuracyDb: 60, users: [{ profile, dopplerHz: 300, ...scaled }] };
         return { profile, direction, scenario };
       }),

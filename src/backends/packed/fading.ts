@@ -1,5 +1,5 @@
 // The two forms of tones in src/fading/tones.ts, and the clocks, as the kernels read them.
-import { type Clock, offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../fading/clock.js";
+import { type Clock, rotationAt, segmentsAt, segmentsPerSample } from "../../fading/clock.js";
 import { fadingOf } from "../../fading/models.js";
 import type { Spectrum } from "../../fading/tones.js";
 import {
@@ -44,7 +44,8 @@ export class FadingPacker {
       listed += list.count * (list.perLink ? this.links : 1);
       return { amplitude, row, tones: list.count, firstTone, tonesPerLink: list.perLink ? list.count : 0 };
     });
-    const spectrumAt = this.spectra.get(spectrum) ?? this.words.addRecords(spectrum, STEP_RANGE_WORDS, writeStepRange);
+    const spectrumAt =
+      this.spectra.get(spectrum) ?? this.words.addRecords(spectrum.steps, STEP_RANGE_WORDS, writeStepRange);
     this.spectra.set(spectrum, spectrumAt);
     return { tapsAt: this.words.addRecords(taps, TAP_WORDS, writeTap), spectrumAt };
   }
@@ -56,13 +57,10 @@ export class FadingPacker {
     const tonesAt = this.words.length;
     for (const row of rows) {
       const list = lists[row];
-      for (let link = 0; list && link < (list.perLink ? this.links : 1); link++) {
-        this.words.addRecords(
-          list.tonesOf(user, Math.floor(link / txAntennas), link % txAntennas),
-          TONE_WORDS,
-          writeTone,
-        );
-      }
+      if (!list) continue;
+      const tonesOn = list.tonesOf(user);
+      for (let link = 0; link < (list.perLink ? this.links : 1); link++)
+        this.words.addRecords(tonesOn(Math.floor(link / txAntennas), link % txAntennas), TONE_WORDS, writeTone);
     }
     return tonesAt;
   }
@@ -74,15 +72,15 @@ export function addReadings(words: Words, clocks: readonly Clock[], sample: numb
   for (const clock of clocks) {
     const segments = segmentsAt(clock, sample) + segmentsPerSample(clock) * laterSamples;
     const segment = Math.round(segments);
-    // Far into a run a sample number has no room for a fraction, so that is added apart.
-    const angle = 2 * Math.PI * (offsetTurnsAt(clock, sample) + (clock.offsetHz * laterSamples) / clock.sampleRateHz);
+    const { turns, shiftHz } = rotationAt(clock, sample, laterSamples);
+    const angle = 2 * Math.PI * turns;
     writeClockReading(words, at, {
       segment,
       fraction: segments - segment,
       segmentsPerSample: segmentsPerSample(clock),
       rotationRe: angle === 0 ? 1 : Math.cos(angle),
       rotationIm: angle === 0 ? 0 : Math.sin(angle),
-      radiansPerSample: (2 * Math.PI * clock.offsetHz) / clock.sampleRateHz,
+      radiansPerSample: (2 * Math.PI * shiftHz) / clock.sampleRateHz,
     });
     at += CLOCK_READING_WORDS;
   }

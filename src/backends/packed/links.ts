@@ -1,5 +1,5 @@
 import { seedKey } from "../../dsp/random.js";
-import type { Clock } from "../../fading/clock.js";
+import { type Clock, clockKey } from "../../fading/clock.js";
 import {
   DELAY_SET_WORDS,
   type LinksRecord,
@@ -70,7 +70,7 @@ export function packLinks(words: Words, { channel, userChannels }: Plan<Channel>
     const record = {
       key0: 0,
       key1: 0,
-      clock: clocks.indexOf(Object.values(clock).join(), () => clock),
+      clock: clocks.indexOf(clockKey(clock), () => clock),
       tapsAt,
       spectrumAt,
       tonesAt: 0,

@@ -1,3 +1,4 @@
+import { weakestDbOf } from "../../fading/power.js";
 import { delaySetKey } from "../../model/clusters/demand.js";
 import type { GainSource } from "../../model/clusters/planner.js";
 import { hasFastFft } from "../../model/clusters/search.js";
@@ -31,7 +32,7 @@ const toDb = (error: number): number => -10 * Math.log10(error);
 const worstDb = ({ errors }: Choice): number => toDb(errors.reduce((most, error) => Math.max(most, error), 0));
 
 function remedyFor({ carrier, direction, groups }: GridChannel, source: GainSource): string {
-  const gains = groups.map(({ gainDb }) => gainDb);
+  const gains = groups.map(weakestDbOf);
   const spreadDb = gains.reduce((a, b) => Math.max(a, b)) - gains.reduce((a, b) => Math.min(a, b));
   if (!hasFastFft(carrier.fftSize)) return "Use an FFT size with no prime factor above 5";
   const fractional = groups.some(({ profile }) => !profile.delaysSamples.every(Number.isInteger));
@@ -56,11 +57,11 @@ export function predictionOf(resolved: ResolvedScenario): Prediction {
   const { choice } = workOf({ plan: makePlan(channel), placement: resolved, tails: undefined });
   const { method, design, errors } = choice;
   const sets = new Map<string, number>();
-  const weakestDb = channel.groups.reduce((least, { gainDb }) => Math.min(least, gainDb), Infinity);
+  const weakestDb = channel.groups.reduce((least, group) => Math.min(least, weakestDbOf(group)), Infinity);
   const predictedDb = worstDb(choice);
   const groupsDb = channel.groups.map((group) => {
     // The uplink's users share one grid, and so each other's errors.
-    if (channel.direction === "uplink") return predictedDb + group.gainDb - weakestDb;
+    if (channel.direction === "uplink") return predictedDb + weakestDbOf(group) - weakestDb;
     const key = delaySetKey(group);
     if (!sets.has(key)) sets.set(key, sets.size);
     return toDb(errors[sets.get(key) as number] ?? 0);

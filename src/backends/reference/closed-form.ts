@@ -2,10 +2,12 @@
 //   r[n] = (1/N) sum_l sum_m ( s[m] w^(m d_l) C_l(n - m, N) + delta[m] w^(m e_l) C_l(n - m, e_l) )
 //   C_l(x, e) = sum_(t < e) c_l(t) w^(x t)
 // The kernel C is a geometric sum for each tone, whose closed form also defines it at a fractional e.
+
 import type { Carrier } from "../../scenario/carrier.js";
 import { add, type Complex, inverse, multiply, ONE, phasor, read, scale, subtract, write, ZERO } from "./complex.js";
-import type { SampledRow, SampledTone, TapGain } from "./fading.js";
+import type { SampledRow, TapGain } from "./fading.js";
 import { frequenciesOf, twiddle } from "./link.js";
+import type { SampledTone } from "./rotation.js";
 
 /** The values of n - m that are needed: `count` whole numbers from `first` on. They always include 0. */
 export interface Gaps {

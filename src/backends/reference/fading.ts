@@ -1,21 +1,17 @@
-import { offsetTurnsAt, segmentsAt, segmentsPerSample } from "../../fading/clock.js";
+import { segmentsAt, segmentsPerSample } from "../../fading/clock.js";
 import { fadingOf } from "../../fading/models.js";
 import { drawTones, type Tone } from "../../fading/tones.js";
 import type { UserChannel } from "../../model/plan.js";
+import { memoized } from "../../platform/memoize.js";
 import type { Mixing } from "../../scenario/correlation.js";
 import type { Channel } from "../../scenario/resolve.js";
 import { add, type Complex, multiply, ONE, phasor, read, scale, ZERO } from "./complex.js";
+import { rotationTones, type SampledTone } from "./rotation.js";
 
 /** A tap's gain, and its change per sample. */
 export interface TapGain {
   readonly gain: Complex;
   readonly slope: Complex;
-}
-
-/** A tone's value at some sample, and its frequency. Power, `gainDb` and the frequency offset are included. */
-export interface SampledTone {
-  readonly value: Complex;
-  readonly turnsPerSample: number;
 }
 
 /** One row of the profile. Sources fade independently, and the gain of a link is a weighted sum of them. */
@@ -32,28 +28,36 @@ function weightOf({ outer, inner }: Mixing, to: number, from: number): Complex {
   );
 }
 
-/** A user's tones at any time, by row of the profile. */
-export function tonesAt({ txAntennas, rxAntennas }: Channel, userChannel: UserChannel, sample: number): SampledRow[] {
+const listedOf = memoized((user: UserChannel) => fadingOf(user.group).lists.map((list) => list?.tonesOf(user)));
+
+/** A user's tones at any time, by row of the profile. They hold for `windowSamples` around it. */
+export function tonesAt(
+  { txAntennas, rxAntennas }: Channel,
+  userChannel: UserChannel,
+  sample: number,
+  windowSamples = 0,
+): SampledRow[] {
   const { clock, group, key } = userChannel;
-  const { lists, spectrum } = fadingOf(group);
+  const { spectrum } = fadingOf(group);
   const segments = segmentsAt(clock, sample);
   const whole = Math.round(segments);
-  const rotation = scale(phasor(offsetTurnsAt(clock, sample)), 10 ** (group.gainDb / 20));
+  const rotations = rotationTones(clock, sample, windowSamples);
   return group.profile.powers.map((tapPower, row) => {
-    const factor = scale(rotation, Math.sqrt(tapPower));
-    const sampled = (tone: Tone): SampledTone => {
+    const amplitude = Math.sqrt(tapPower) * 10 ** (group.gainDb / 20);
+    const sampled = (tone: Tone, rotation: SampledTone): SampledTone => {
       const turns = (Math.imul(tone.step, whole) + tone.step * (segments - whole)) / 2 ** 32;
       return {
-        value: multiply(factor, multiply(tone, phasor(turns))),
-        turnsPerSample: (tone.step / 2 ** 32) * segmentsPerSample(clock) + clock.offsetHz / clock.sampleRateHz,
+        value: multiply(scale(rotation.value, amplitude), multiply(tone, phasor(turns))),
+        turnsPerSample: (tone.step / 2 ** 32) * segmentsPerSample(clock) + rotation.turnsPerSample,
       };
     };
-    const list = lists[row];
+    const listed = listedOf(userChannel)[row];
     const sources = Array.from({ length: rxAntennas * txAntennas }, (_, link) => {
       const [rx, tx] = [Math.floor(link / txAntennas), link % txAntennas];
-      return (list ? list.tonesOf(userChannel, rx, tx) : drawTones(spectrum, key, rx, tx, row)).map(sampled);
+      const tones = listed ? listed(rx, tx) : drawTones(spectrum, key, rx, tx, row);
+      return ([] as SampledTone[]).concat(...rotations.map((rotation) => tones.map((tone) => sampled(tone, rotation))));
     });
-    const mixing = list ? undefined : group.mixing;
+    const mixing = listed ? undefined : group.mixing;
     const links = sources.map((_, to) =>
       mixing
         ? sources.map((_, source) => ({ source, weight: weightOf(mixing, to, source) }))

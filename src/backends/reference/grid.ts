@@ -118,7 +118,7 @@ class SymbolRun {
     if (channel.accuracyDb !== undefined) {
       const kernelsOf = supplied
         ? kernelsOfLines(carrier, gains)
-        : kernelsOfTones(carrier, tonesAt(channel, user, windowCentreSample(carrier, this.symbol)));
+        : kernelsOfTones(carrier, tonesAt(channel, user, windowCentreSample(carrier, this.symbol), carrier.fftSize));
       return propagateExactly(carrier, this.prefixSamples, delaysSamples, kernelsOf, sent, heard);
     }
     return gains.map((taps, index) => {

@@ -1,4 +1,5 @@
 import { performance } from "node:perf_hooks";
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { startRadio } from "../../radio/radio.js";
 import { StatusMeter } from "../../radio/status.js";
@@ -6,6 +7,8 @@ import { note, StatusLine } from "../messages.js";
 import { backendOption, type SharedOptions, threadsOption } from "../options.js";
 
 async function radio(path: string, options: SharedOptions & { record?: string }): Promise<void> {
+  // Messages in flight count as memory, and would start a marking of the whole heap every few blocks.
+  setFlagsFromString("--no-incremental-marking");
   let end: (error?: unknown) => void = () => {};
   const ended = new Promise<unknown>((resolve) => {
     end = resolve;
@@ -19,14 +22,15 @@ async function radio(path: string, options: SharedOptions & { record?: string })
     `latetap radio is ready, at ${sampleRateHz / 1e6} MS/s on ${paths[0].filter.backend}. Start the radios in any order.`,
   );
   const status = new StatusLine(() => meter.read());
-  const before = performance.eventLoopUtilization();
+  const [before, usedBefore] = [performance.eventLoopUtilization(), process.cpuUsage()];
   const error = await ended;
   status.end();
   stop();
   const filterSeconds = paths.reduce((sum, each) => sum + each.filterSeconds, 0);
   const busySeconds = performance.eventLoopUtilization(before).active / 1000;
+  const { user, system } = process.cpuUsage(usedBefore);
   note(
-    `Stopped after ${(air.nowSamples / sampleRateHz).toFixed(3)} s of air time: ${filterSeconds.toFixed(2)} s in the filter, and ${Math.max(0, busySeconds - filterSeconds).toFixed(2)} s forwarding.`,
+    `Stopped after ${(air.nowSamples / sampleRateHz).toFixed(3)} s of air time: ${filterSeconds.toFixed(2)} s in the filter, and ${Math.max(0, busySeconds - filterSeconds).toFixed(2)} s forwarding. All threads took ${((user + system) / 1e6).toFixed(2)} s.`,
   );
   note("Restart the radios too, as they do not repeat a lost request.");
   if (error) throw error;

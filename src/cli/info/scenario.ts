@@ -1,4 +1,9 @@
-import { describeScenario, type GroupDescription, type ScenarioDescription } from "../../analysis/describe.js";
+import {
+  describeScenario,
+  type GroupDescription,
+  linkGainsOf,
+  type ScenarioDescription,
+} from "../../analysis/describe.js";
 import { LIMITS } from "../../checks/limits.js";
 import { formatShape } from "../../io/samples/values.js";
 import { memoryBytes } from "../../model/memory.js";
@@ -19,6 +24,17 @@ const ANY_RECORDING = { sampleRateHz: 1e8, frequencyHz: 1e9 };
 function limited(heading: string[], rows: string[][], textColumns: number[]): string[] {
   const more = rows.length > MOST_ROWS ? [`... and ${rows.length - MOST_ROWS} more; --json lists them all.`] : [];
   return ["", formatTable([heading, ...rows.slice(0, MOST_ROWS)], textColumns), ...more];
+}
+
+function linkGainLines(groups: readonly Pick<GroupDescription, "id" | "linkGain" | "userLinkGains">[]): string[] {
+  const rows = groups.flatMap(({ id, linkGain, userLinkGains = [] }) => {
+    if (linkGain === undefined) return [];
+    const sorted = userLinkGains.toSorted((a, b) => a - b);
+    const levels = [linkGain, sorted[0], sorted[sorted.length - 1]].map((gain) => (10 * Math.log10(gain)).toFixed(2));
+    return [[printable(id), linkGain.toPrecision(3), ...levels]];
+  });
+  if (rows.length === 0) return [];
+  return limited(["group", "mean link gain", "dB, which adds to snrDb", "weakest user", "strongest"], rows, [0]);
 }
 
 function groupLines(groups: readonly GroupDescription[]): string[] {
@@ -43,6 +59,7 @@ function groupLines(groups: readonly GroupDescription[]): string[] {
   );
   return [
     ...limited(["group", "users", "profile", "Doppler Hz", "taps", "late taps", "late power %"], rows, [0, 2]),
+    ...linkGainLines(groups),
     ...(late.length > 0
       ? limited(["group", "late tap", "delay ns", "samples", "past the prefix", "power dB"], late, [0])
       : ["", "No late taps: every delay is inside the cyclic prefix."]),
@@ -152,7 +169,14 @@ export function filterReport(scenario: Scenario): Report {
         taps.length,
         `${brief(longest)} ${inSamples ? "samples" : "ns"}`,
       ].map(String),
-      fields: { id, count, profile: profile.name, ...(speedKmh === undefined ? { dopplerHz } : { speedKmh }), taps },
+      fields: {
+        id,
+        count,
+        profile: profile.name,
+        ...(speedKmh === undefined ? { dopplerHz } : { speedKmh }),
+        ...linkGainsOf(channel.groups[i]),
+        taps,
+      },
     };
   });
   const warnings = slipWarnings(channel);
@@ -167,7 +191,7 @@ export function filterReport(scenario: Scenario): Report {
     [0, 2],
   );
   return {
-    lines: [formatTable(facts, [0, 1]), ...table],
+    lines: [formatTable(facts, [0, 1]), ...table, ...linkGainLines(groups.map(({ fields }) => fields))],
     fields: { direction, seed, groups: groups.map(({ fields }) => fields), warnings },
   };
 }

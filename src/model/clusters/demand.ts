@@ -1,7 +1,7 @@
 // What each tap asks of the cluster method: how its power is spread over the terms that could be dropped.
 import { tonePowers } from "../../dsp/legendre.js";
-import { fadingOf } from "../../fading/models.js";
-import { DRAWS, MAX_DOPPLER_STEP, type Spectrum } from "../../fading/tones.js";
+import { largestShiftHz, linesOf } from "../../fading/models.js";
+import { userPowersOf } from "../../fading/power.js";
 import type { Carrier } from "../../scenario/carrier.js";
 import type { Group } from "../../scenario/group.js";
 import type { GainForm, SetDemand, TapPowers } from "./types.js";
@@ -63,7 +63,7 @@ function motionOf(lines: readonly Line[], form: GainForm, fftSize: number, narro
 
 /** The largest Doppler shift of any tone, offset included, in subcarrier spacings. */
 export function largestShift(group: Group, { spacingHz }: Carrier): number {
-  return (group.dopplerHz + Math.abs(group.frequencyOffsetHz)) / spacingHz;
+  return largestShiftHz(group) / spacingHz;
 }
 
 /** One key for each set of delays, in any order. */
@@ -101,40 +101,28 @@ export function demandsOf(groups: readonly Group[], others: readonly Group[], co
   const { carrier, uplink, form, anyPowers, narrowest } = context;
   const { fftSize, spacingHz } = carrier;
   const shortestPrefix = Math.min(...carrier.cyclicPrefix);
-  const drawn = new Map<Spectrum, Map<string, Motion>>();
+  const bySpectrum = new Map<object, Map<string, Motion>>();
 
   const motionOfRow = (group: Group, row: number): Motion => {
     // A supplied slope may carry as much power as a supplied gain.
     if (anyPowers) return linearMotion(form, 1, fftSize);
-    const { lists, spectrum } = fadingOf(group);
-    const line = (step: number, power: number): Line => ({
-      spacings: ((step / MAX_DOPPLER_STEP) * group.dopplerHz + group.frequencyOffsetHz) / spacingHz,
-      power,
-    });
-    const list = lists[row];
-    if (list) {
-      const tones = list.tonesOf({ key: [0, 0], index: 0 }, 0, 0);
-      return motionOf(
-        tones.map(({ step }) => line(step, 1 / tones.length)),
-        form,
-        fftSize,
-        narrowest,
-      );
-    }
-    const known = drawn.get(spectrum) ?? new Map<string, Motion>();
-    const key = `${group.dopplerHz} ${group.frequencyOffsetHz}`;
+    const { dopplerHz, frequencyOffsetHz } = group;
+    const spectrum = linesOf(group, row);
+    const known = bySpectrum.get(spectrum) ?? new Map<string, Motion>();
+    const key = `${dopplerHz} ${frequencyOffsetHz}`;
     if (!known.has(key)) {
-      const lines = spectrum.flatMap(({ base, slope }) =>
-        [1, -1].map((mirror) => line(mirror * (base + (slope * DRAWS) / 2), 0.5 / spectrum.length)),
-      );
-      drawn.set(spectrum, known.set(key, motionOf(lines, form, fftSize, narrowest)));
+      const lines = spectrum.map(({ shift, power }) => ({
+        spacings: (shift * dopplerHz + frequencyOffsetHz) / spacingHz,
+        power,
+      }));
+      bySpectrum.set(spectrum, known.set(key, motionOf(lines, form, fftSize, narrowest)));
     }
     return known.get(key) as Motion;
   };
 
   const users = groups.reduce((sum, { count }) => sum + count, 0);
   const shares = [...groups, ...others].map((group) => {
-    const { delaysSamples, powers } = group.profile;
+    const { delaysSamples } = group.profile;
     const rows = delaysSamples.map((_, row) => row).sort((a, b) => delaysSamples[a] - delaysSamples[b]);
     const motions = rows.map((row) => motionOfRow(group, row));
     // A late tap gives two parts of two symbols, and what they leak may miss the user's columns.
@@ -142,19 +130,30 @@ export function demandsOf(groups: readonly Group[], others: readonly Group[], co
       const late = Math.max(0, delaysSamples[row] - shortestPrefix) / fftSize;
       return motions[tap].kept * ((1 - late) ** 2 + late ** 2);
     });
-    const received = Math.max(
-      MIN_RECEIVED,
-      rows.reduce((sum, row, tap) => sum + powers[row] * kept[tap], 0),
+    const members = (anyPowers ? [{ gain: 1, shares: group.profile.powers }] : userPowersOf(group)).map(
+      ({ gain, shares }) => {
+        const received = Math.max(
+          MIN_RECEIVED,
+          rows.reduce((sum, row, tap) => sum + shares[row] * kept[tap], 0),
+        );
+        return { powers: shares, received, level: gain * 10 ** (group.gainDb / 10) };
+      },
     );
-    return { group, rows, motions, kept, received, level: 10 ** (group.gainDb / 10) };
+    return { group, rows, motions, kept, members };
   });
   // In the uplink every user's error falls on the weakest user too.
-  const weakest = shares.reduce((least, { level, received }) => Math.min(least, level * received), Infinity);
+  const weakest = shares
+    .flatMap(({ members }) => members)
+    .reduce((least, { level, received }) => Math.min(least, level * received), Infinity);
   const sets = new Map<string, SetDemand>();
-  for (const { group, rows, motions, kept, received, level } of shares.slice(0, groups.length)) {
-    const { delaysSamples, powers } = group.profile;
-    const perPower = uplink ? level / weakest : 1 / received;
-    const taps = rows.map((row, tap) => scaled(motions[tap], anyPowers ? 1 / kept[tap] : perPower * powers[row]));
+  for (const { group, rows, motions, kept, members } of shares.slice(0, groups.length)) {
+    const { delaysSamples } = group.profile;
+    const mostOf = (row: number): number =>
+      members.reduce(
+        (most, { powers, received, level }) => Math.max(most, (uplink ? level / weakest : 1 / received) * powers[row]),
+        0,
+      );
+    const taps = rows.map((row, tap) => scaled(motions[tap], anyPowers ? 1 / kept[tap] : mostOf(row)));
     const key = delaySetKey(group);
     const before = sets.get(key);
     sets.set(key, {

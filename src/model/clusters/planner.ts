@@ -1,6 +1,6 @@
 // Plans a channel for an accuracy. The result depends on the users' columns only through their rough number, so a
 // new allocation seldom changes it.
-import { memoized } from "../../platform/memoize.js";
+import { memoized, recentlyMade } from "../../platform/memoize.js";
 import type { Group } from "../../scenario/group.js";
 import type { Plan } from "../plan.js";
 import { ROUNDING_ERROR } from "./choose.js";
@@ -60,7 +60,7 @@ const signatureOf = memoized((plan: Plan): string => {
   return JSON.stringify([carrier, direction, txAntennas, rxAntennas, accuracyDb, groups]);
 });
 
-const recent = new Map<string, AccuracyPlan>();
+const recent = recentlyMade<AccuracyPlan>(KEPT_PLANS);
 const byPlan = memoized((_: Plan) => new Map<string, AccuracyPlan>());
 
 function planAfresh(plan: Plan, context: DemandContext, columns: number): AccuracyPlan {
@@ -103,10 +103,7 @@ export function planAccuracy(plan: Plan, widths: readonly number[], source: Gain
 
   const fullKey = `${key} ${signatureOf(plan)}`;
   const context = { carrier, uplink: direction === "uplink", form, anyPowers, narrowest };
-  const made = recent.get(fullKey) ?? planAfresh(plan, context, columns);
-  recent.delete(fullKey);
-  recent.set(fullKey, made);
-  for (const old of [...recent.keys()].slice(0, -KEPT_PLANS)) recent.delete(old);
+  const made = recent(fullKey, () => planAfresh(plan, context, columns));
   byPlan(plan).set(key, made);
   return made;
 }

@@ -1,3 +1,4 @@
+import { fastestHz } from "../../../fading/train.js";
 import { type LinksRecord, SHIFT_WORDS, writeShift } from "../../../generated/records.js";
 import { fadingShapeOf, interpolator, type LineShape, lineShapeOf } from "../../../model/delay-line.js";
 import type { Plan } from "../../../model/plan.js";
@@ -39,7 +40,10 @@ export const lineTablesOf = memoized((plan: Plan<Channel>): LineTables => {
       weightsAt: weights.length === 1 ? wholeAt : words.addFloats(weights),
     }));
   const links = { ...packed.record, delaysAt: words.addRecords(shifts, SHIFT_WORDS, writeShift) };
-  const dopplerHz = packed.clocks.reduce((most, clock) => Math.max(most, clock.dopplerHz), 0);
+  const dopplerHz = packed.clocks.reduce(
+    (most, { train, dopplerHz }) => Math.max(most, train ? fastestHz(train, dopplerHz) : dopplerHz),
+    0,
+  );
   const sets = packed.userChannels.map(({ delaySet }) => delaySet);
   return {
     words: words.used().slice(),

@@ -8,7 +8,8 @@ import { entry, linkBytes, links, table } from "../tables";
 
 /** Four taps' polynomials, as [term, re or im]. */
 export const QUAD_BYTES: usize = TAYLOR_TERMS * 32;
-const gathered = memory.data(32, 16);
+/** Four taps' rows, their amplitudes, and a mask of those that are drawn. */
+const gathered = memory.data(48, 16);
 /** Radians per segment for each count of a step, then 1 / n! for n from 2. */
 const FACTORS = memory.data<f32>([
   1.4629180792671596e-9, 0.5, 0.1666666667, 0.04166666667, 0.008333333333, 0.001388888889, 0.0001984126984,
@@ -17,10 +18,12 @@ const FACTORS = memory.data<f32>([
 const WORDS = memory.data<u32>([0x3fff, 0x9e3779b9]);
 /** Four taps' tones, as [tone, cosine or sine or step in radians]. */
 const tones = memory.data(DRAWN_TONES * 48, 16);
+/** The same at time 0, with whole steps. */
+const listed = memory.data(DRAWN_TONES * 48, 16);
 
 /** Sets every other vector of a quad, from `target` on, to the sum of x^n times one part of the tones. */
 // @inline
-function sumPowers(target: usize, part: usize): void {
+function sumPowers(target: usize, part: usize, end: usize): void {
   let sum0 = f32x4.splat(0);
   let sum1 = f32x4.splat(0);
   let sum2 = f32x4.splat(0);
@@ -29,7 +32,7 @@ function sumPowers(target: usize, part: usize): void {
   let sum5 = f32x4.splat(0);
   let sum6 = f32x4.splat(0);
   let sum7 = f32x4.splat(0);
-  for (let at = tones; at < tones + DRAWN_TONES * 48; at += 48) {
+  for (let at = tones; at < end; at += 48) {
     const x = v128.load(at, 32);
     const square = times(x, x);
     let even = v128.load(at + part);
@@ -59,8 +62,8 @@ function sumPowers(target: usize, part: usize): void {
   v128.store(target, sum7, 224);
 }
 
-/** Sets each term n to the sum of e^(j phase) x^n, where x is a tone's step in radians. */
-function setDrawn(quad: usize, userChannel: UserChannel, antennas: i32, rows: v128, segment: i32): void {
+/** Fills `tones` with four Rayleigh taps' own. */
+function setDrawn(userChannel: UserChannel, antennas: i32, rows: v128, segment: i32): void {
   setDraw(draws, userChannel.key0, userChannel.key1, i32x4.splat(antennas), rows);
   threefry(draws + DRAW_BYTES);
   const a = v128.load(draws);
@@ -79,46 +82,61 @@ function setDrawn(quad: usize, userChannel: UserChannel, antennas: i32, rows: v1
     b = i32x4.add(b, broadcast(WORDS, 1));
   }
   toPhasors(tones, end, 48);
-  sumPowers(quad, 0);
-  sumPowers(quad + 16, 16);
 }
 
-/** Gives one lane the same sums over its listed tones. */
-function setListed(quad: usize, lane: i32, userChannel: UserChannel, tap: Tap, link: i32, segment: i32): void {
-  for (let term = quad + (lane << 2); term < quad + QUAD_BYTES; term += 16) store<f32>(term, 0);
-  for (let index = 0; index < tap.tones; index++) {
-    const tone = entry<Tone>(userChannel.tonesAt, tap.firstTone + link * tap.tonesPerLink + index);
-    const phase = i32x4.splat(tone.step * segment);
-    const cos = f32x4.extract_lane(cosine(phase), 0);
-    const sin = f32x4.extract_lane(sine(phase), 0);
-    const x = (tone.step as f32) * load<f32>(FACTORS);
-    let re = tone.re * cos - tone.im * sin;
-    let im = tone.re * sin + tone.im * cos;
-    for (let term = quad + (lane << 2); term < quad + QUAD_BYTES; term += 32) {
-      store<f32>(term, load<f32>(term) + re);
-      store<f32>(term, load<f32>(term, 16) + im, 16);
-      re *= x;
-      im *= x;
-    }
+/** Puts one lane's listed tones in `listed`, and silence after them. */
+function gatherListed(lane: i32, first: usize, count: i32, most: i32): void {
+  for (let index = 0, at = listed + (lane << 2); index < most; index++, at += 48) {
+    const tone = changetype<Tone>(first + index * offsetof<Tone>());
+    store<f32>(at, index < count ? tone.re : 0);
+    store<f32>(at, index < count ? tone.im : 0, 16);
+    store<i32>(at, index < count ? tone.step : 0, 32);
+  }
+}
+
+/** Moves the gathered tones to a segment, and into `tones`. The lanes in `drawn` keep what they have. */
+function setListed(count: i32, drawn: v128, segment: i32): void {
+  for (let at: usize = 0; at < ((count * 48) as usize); at += 48) {
+    const step = v128.load(listed + at, 32);
+    const phase = i32x4.mul(step, i32x4.splat(segment));
+    const cos = cosine(phase);
+    const sin = sine(phase);
+    const re = v128.load(listed + at);
+    const im = v128.load(listed + at, 16);
+    const x = times(f32x4.convert_i32x4_s(step), broadcast(FACTORS, 0));
+    v128.store(tones + at, v128.bitselect(v128.load(tones + at), productRe(re, im, cos, sin), drawn));
+    v128.store(tones + at, v128.bitselect(v128.load(tones + at, 16), productIm(re, im, cos, sin), drawn), 16);
+    v128.store(tones + at, v128.bitselect(v128.load(tones + at, 32), x, drawn), 32);
   }
 }
 
 /** The polynomials of four taps of one link. */
 function expandQuad(quad: usize, userChannel: UserChannel, firstTap: i32, rx: i32, tx: i32, segment: i32): void {
   const count = min(4, userChannel.taps - firstTap);
-  let drawn = false;
+  let most = 0;
   v128.store(gathered, f32x4.splat(0), 16);
+  v128.store(gathered, f32x4.splat(0), 32);
   for (let lane = 0; lane < count; lane++) {
     const tap = entry<Tap>(userChannel.tapsAt, firstTap + lane);
     store<i32>(gathered + (lane << 2), tap.row);
     store<f32>(gathered + (lane << 2), tap.amplitude, 16);
-    if (!tap.tones) drawn = true;
+    store<i32>(gathered + (lane << 2), tap.tones ? 0 : -1, 32);
+    most = max(most, tap.tones);
   }
-  if (drawn) setDrawn(quad, userChannel, (rx << 16) | tx, v128.load(gathered), segment);
-  for (let lane = 0; lane < count; lane++) {
-    const tap = entry<Tap>(userChannel.tapsAt, firstTap + lane);
-    if (tap.tones) setListed(quad, lane, userChannel, tap, rx * links.txAntennas + tx, segment);
+  const drawn = v128.load(gathered, 32);
+  const end = tones + (v128.any_true(drawn) ? DRAWN_TONES : most) * 48;
+  if (v128.any_true(drawn)) setDrawn(userChannel, (rx << 16) | tx, v128.load(gathered), segment);
+  if (most) {
+    for (let lane = 0; lane < 4; lane++) {
+      const tap = entry<Tap>(userChannel.tapsAt, firstTap + min(lane, count - 1));
+      const first = entry<Tone>(userChannel.tonesAt, tap.firstTone + (rx * links.txAntennas + tx) * tap.tonesPerLink);
+      gatherListed(lane, changetype<usize>(first), tap.tones, most);
+    }
+    setListed(most, drawn, segment);
+    for (let at = tones + most * 48; at < end; at += 16) v128.store(at, v128.and(v128.load(at), drawn));
   }
+  sumPowers(quad, 0, end);
+  sumPowers(quad + 16, 16, end);
   // Term n takes amplitude × j^n / n!.
   for (let n = 0; n < TAYLOR_TERMS; n++) {
     const term = quad + (n << 5);

@@ -1,0 +1,41 @@
+// Mean powers over the fading, without `gainDb`. They are the profile's own, unless antennas weigh a CDL's rows.
+import { memoized } from "../platform/memoize.js";
+import type { Group } from "../scenario/group.js";
+import type { Profile } from "../scenario/profile.js";
+import { azimuthDegOf } from "./cdl/angles.js";
+import { cdlPowers } from "./cdl/means.js";
+
+export interface MeanPowers {
+  /** The link gain: the power of all rows, over a user's links. */
+  readonly gain: number;
+  /** Each row's share of it. */
+  readonly shares: readonly number[];
+}
+
+/** For each of a group's users, or one for all where they are alike. */
+export const userPowersOf = memoized(({ profile, geometry, count }: Group): MeanPowers[] => {
+  if (!geometry) return [{ gain: 1, shares: profile.powers }];
+  return Array.from({ length: geometry.azimuthStepDeg ? count : 1 }, (_, user) => {
+    const powers = cdlPowers(profile, geometry, azimuthDegOf(geometry, user));
+    const gain = powers.reduce((sum, power) => sum + power);
+    return { gain: geometry.normalize ? 1 : gain, shares: powers.map((power) => power / gain) };
+  });
+});
+
+export function linkGainOf(group: Group): number {
+  const users = userPowersOf(group);
+  return users.reduce((sum, { gain }) => sum + gain, 0) / users.length;
+}
+
+/** The level of a group's weakest user, with `gainDb`. */
+export const weakestDbOf = (group: Group): number =>
+  group.gainDb + 10 * Math.log10(userPowersOf(group).reduce((least, { gain }) => Math.min(least, gain), Infinity));
+
+/** The profile as a group's users receive it, on average. */
+export function receivedProfileOf(group: Group): Profile {
+  const users = userPowersOf(group);
+  const powers = group.profile.powers.map(
+    (_, row) => users.reduce((sum, { shares }) => sum + shares[row], 0) / users.length,
+  );
+  return { ...group.profile, powers };
+}

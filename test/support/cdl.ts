@@ -1,0 +1,77 @@
+// TR 38.901 7.7.1 as a mean over its random draws, by the standard's own angle formulas. It shares no code with the product.
+import published from "./published-cdl.json";
+
+const { sin, cos, PI } = Math;
+const rad = (degrees) => (degrees * PI) / 180;
+
+/** An element's field and phase for a ray from zenith t and azimuth p. */
+function element(array, index, t, p) {
+  const { rows = 1, columns = 1, slantsDeg = [0], rowSpacing = 0.5, columnSpacing = 0.5 } = array;
+  const [al, be, ga] = [array.bearingDeg ?? 0, array.downtiltDeg ?? 0, array.rollDeg ?? 0].map(rad);
+  const q = p - al;
+  // 7.1-7, 7.1-8 and 7.1-15.
+  const localT = Math.acos(cos(be) * cos(ga) * cos(t) + (sin(be) * cos(ga) * cos(q) - sin(ga) * sin(q)) * sin(t));
+  const localP = Math.atan2(
+    cos(be) * sin(ga) * cos(t) + (sin(be) * sin(ga) * cos(q) + cos(ga) * sin(q)) * sin(t),
+    cos(be) * sin(t) * cos(q) - sin(be) * cos(t),
+  );
+  const psi = Math.atan2(
+    sin(ga) * cos(q) + sin(be) * cos(ga) * sin(q),
+    sin(ga) * cos(t) * sin(q) + cos(ga) * (cos(be) * sin(t) - sin(be) * cos(t) * cos(q)),
+  );
+  const cut = (angle) => Math.min(12 * (angle / rad(65)) ** 2, 30);
+  const gain = array.element === "tr38901" ? 10 ** ((8 - Math.min(cut(localT - PI / 2) + cut(localP), 30)) / 20) : 1;
+  const slant = rad(slantsDeg[Math.floor(index / (rows * columns))]) + psi;
+  const y = ((Math.floor(index / rows) % columns) - (columns - 1) / 2) * columnSpacing;
+  const z = ((rows - 1) / 2 - (index % rows)) * rowSpacing;
+  const phase = 2 * PI * (y * sin(localT) * sin(localP) + z * cos(localT));
+  return { field: [gain * cos(slant), gain * sin(slant)], phase };
+}
+
+/** E[h(a, time + lag) conj(h(b, time))] of one row, for links given as [user element, base element]. The lag is in Doppler periods. */
+export function cdlCovariance({ baseArray = {}, userArray = {}, users: [group] }, row, a, b, lagPeriods = 0) {
+  const table = published[group.profile];
+  const isSight = table.specular?.row === row;
+  const offsets = isSight ? [0] : published.rayOffsets.offsets;
+  const ends = [
+    [userArray, table.zoaDeg[row], table.cZsaDeg, table.aoaDeg[row], table.cAsaDeg],
+    [baseArray, table.zodDeg[row], table.cZsdDeg, table.aodDeg[row] + (group.azimuthDeg ?? 0), table.cAsdDeg],
+  ];
+  // By end, the mean of F_a[i] F_b[j] exp(j phase) at index 2 i + j.
+  const [user, base] = ends.map(([array, zenith, zenithSpread, azimuth, azimuthSpread], end) => {
+    const sums = [0, 1, 2, 3].map(() => [0, 0]);
+    for (const t of offsets.map((offset) => rad(zenith + zenithSpread * offset))) {
+      for (const p of offsets.map((offset) => rad(azimuth + azimuthSpread * offset))) {
+        const [first, second] = [a, b].map((link) => element(array, link[end], t, p));
+        const moved = end === 0 ? 2 * PI * lagPeriods * sin(t) * cos(p - rad(group.travelDeg ?? 0)) : 0;
+        for (const [at, sum] of sums.entries()) {
+          const size = (first.field[at >> 1] * second.field[at & 1]) / offsets.length ** 2;
+          sum[0] += size * cos(first.phase - second.phase + moved);
+          sum[1] += size * sin(first.phase - second.phase + moved);
+        }
+      }
+    }
+    return sums;
+  });
+  const cross = 10 ** (-table.xprDb / 10);
+  const terms = isSight
+    ? [
+        [0, 0, 1],
+        [1, 1, -1],
+        [2, 2, -1],
+        [3, 3, 1],
+      ]
+    : [
+        [0, 0, 1],
+        [0, 3, cross],
+        [3, 0, cross],
+        [3, 3, 1],
+      ];
+  const power = 10 ** (table.powersDb[row] / 10) / table.powersDb.reduce((sum, db) => sum + 10 ** (db / 10), 0);
+  const total = [0, 0];
+  for (const [i, j, weight] of terms) {
+    total[0] += power * weight * (user[i][0] * base[j][0] - user[i][1] * base[j][1]);
+    total[1] += power * weight * (user[i][0] * base[j][1] + user[i][1] * base[j][0]);
+  }
+  return total;
+}
