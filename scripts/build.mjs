@@ -21,7 +21,9 @@ rmSync("dist", { recursive: true, force: true });
 node("scripts/generate.mjs");
 tool("typescript", "tsc", "-p", "tsconfig.json");
 if (existsSync("dist/cli/main.js")) chmodSync("dist/cli/main.js", 0o755);
+node("scripts/bundle.mjs");
 if (!process.argv.includes("--no-demo")) {
   if (existsSync("demo/index.html")) tool("vite", "vite", "build", "demo", "--logLevel", "warn");
+  node("scripts/manual.mjs");
   writeFileSync(STAMP, digest);
 }

@@ -16,7 +16,8 @@ function* filesUnder(folder) {
 
 export function sourceDigest() {
   const hash = createHash("sha256");
-  const sources = ["src", "shaders", "demo", "scripts"].flatMap((folder) => [...filesUnder(folder)]);
-  for (const file of ["package.json", "tsconfig.json", ...sources.sort()]) hash.update(file).update(readFileSync(file));
+  const sources = ["src", "shaders", "demo", "scripts", "docs"].flatMap((folder) => [...filesUnder(folder)]);
+  for (const file of ["package.json", "tsconfig.json", "README.md", ...sources.sort()])
+    hash.update(file).update(readFileSync(file));
   return hash.digest("hex");
 }

@@ -11,6 +11,9 @@ const { dependencies, devDependencies } = JSON.parse(readFileSync("package.json"
 const needed = Object.keys({ ...dependencies, ...devDependencies });
 
 if (!needed.every((name) => existsSync(`node_modules/${name}`))) run("npm ci --include=dev --no-audit --no-fund");
-if (!existsSync("src/generated") || !existsSync(STAMP) || readFileSync(STAMP, "utf8") !== sourceDigest()) {
+if (
+  !["src/generated", "python/latetap/_node", STAMP].every(existsSync) ||
+  readFileSync(STAMP, "utf8") !== sourceDigest()
+) {
   run("node scripts/build.mjs");
 }

@@ -21,6 +21,7 @@ const LAYERS = [
   "analysis",
   "io",
   "radio",
+  "bridge",
   "bench",
   "paper",
   "cli",

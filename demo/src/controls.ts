@@ -13,6 +13,7 @@ const CHOICES: Partial<Record<SettingKey, [value: string, label: string][]>> = {
     ["COST259-HTx", "Hilly terrain (COST259-HTx)"], ["COST259-TUx", "Urban (COST259-TUx)"], ["COST259-RAx", "Rural (COST259-RAx)"],
     ["EPA", "Pedestrian (EPA)"], ["EVA", "Vehicular (EVA)"], ["ETU", "Urban (ETU)"], ["MBSFN", "Broadcast (MBSFN)"],
     ["ITU-VehB", "Vehicular (ITU-VehB)"], ...named("TDLA30", "TDLB100", "TDLC300"), ["TDLD30", "Line of sight (TDLD30)"],
+    ["CDL-C", "Clustered (CDL-C)"], ["CDL-D", "Clustered, line of sight (CDL-D)"], ["TGn-F", "Large hall (TGn-F)"],
     ["flat", "One fading tap (flat)"], ["awgn", "No fading (awgn)"],
   ],
   accuracy: [...[30, 40, 50, 60, 70, 80, 90, 100].map((db): [string, string] => [`${db}`, `${db} dB`]), ["off", "off: use a band"]],
@@ -42,7 +43,7 @@ const select = (key: SettingKey): HTMLSelectElement => byId(`set-${key}`);
 
 export interface ControlEvents {
   change(settings: Settings): void;
-  scene(settings: Settings): void;
+  scene(state: State): void;
 }
 
 export function bindControls(events: ControlEvents): void {
@@ -68,9 +69,9 @@ export function bindControls(events: ControlEvents): void {
   }
   input("cp").oninput = () => events.change({ cp: input("cp").value });
   byId("reset-cp").onclick = () => events.change({ cp: undefined });
-  for (const { name, hint, settings } of SCENES) {
+  for (const { name, hint, ...state } of SCENES) {
     const button = Object.assign(create("button", name), { type: "button", title: hint });
-    button.onclick = () => events.scene(settings);
+    button.onclick = () => events.scene(state);
     byId("scenes").append(button);
   }
 }
@@ -100,9 +101,20 @@ function showNotched(key: Slider, value: number, text: string): void {
 function showScenes({ settings, file }: State): void {
   const keys = SETTING_KEYS.filter((key) => key !== "backend" && key !== "threads");
   for (const [i, button] of byId("scenes").querySelectorAll("button").entries()) {
-    const current = !file && keys.every((key) => settings[key] === SCENES[i].settings[key]);
+    const current =
+      file?.text === SCENES[i].file?.text && keys.every((key) => settings[key] === SCENES[i].settings[key]);
     button.setAttribute("aria-pressed", String(current));
   }
+}
+
+/** The library's warnings name a scenario's keys. */
+function inControlsWords(warnings: string): string {
+  return warnings
+    .replace(/Set accuracyDb: (\d+) in place of band, ici and residual/g, "Set Accuracy to $1 dB")
+    .replaceAll("set ici: true", "turn Doppler ICI on")
+    .replace(/accuracyDb:? (to )?(\d+)/g, "Accuracy $1$2 dB")
+    .replaceAll("accuracyDb", "Accuracy")
+    .replace(/\bici\b/g, "Doppler ICI");
 }
 
 /** Sets every control to what is running. */
@@ -138,5 +150,8 @@ export function showControls(state: State, cell: Cell): void {
   showNotched("snr", snrDb, Number.isFinite(snrDb) ? `${snrDb} dB` : "no noise");
   showNotched("users", layout.users, grouped(layout.users));
   showScenes(state);
-  setText("warnings", cell.warnings.join("\n").replace(groups.length > 1 ? /^/ : /^users\[0\]: /gm, ""));
+  setText(
+    "warnings",
+    inControlsWords(cell.warnings.join("\n")).replace(groups.length > 1 ? /^/ : /^users\[0\]: /gm, ""),
+  );
 }

@@ -18,16 +18,25 @@ async function read(file: File): Promise<State["file"]> {
   return { name: file.name, text: decode(new Uint8Array(await file.arrayBuffer())) };
 }
 
-function save(): void {
-  const href = URL.createObjectURL(new Blob([byId("scenario-text").textContent ?? ""], { type: "application/json" }));
-  Object.assign(create("a"), { href, download: "scenario.json" }).click();
+export function download(name: string, text: string, type: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  Object.assign(create("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10_000);
 }
+
+/** Its default value is what is running, and its value is what the user has typed. */
+const editor = byId<HTMLTextAreaElement>("scenario-text");
+const form = byId<HTMLFormElement>("editor");
 
 export function bindFiles(onLoad: (file: State["file"]) => void, onError: (message: string) => void): void {
   const picker = byId<HTMLInputElement>("file");
   byId("load").onclick = () => picker.click();
-  byId("save").onclick = save;
+  byId("save").onclick = () => download("scenario.json", editor.defaultValue, "application/json");
+  byId("edit").onclick = () => editor.focus();
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    read(new File([editor.value], "edited scenario")).then(onLoad, (error) => onError(messageOf(error)));
+  };
   picker.onchange = () => {
     const file = picker.files?.[0];
     if (file) read(file).then(onLoad, (error) => onError(messageOf(error)));
@@ -37,9 +46,13 @@ export function bindFiles(onLoad: (file: State["file"]) => void, onError: (messa
 }
 
 export function showScenario({ file }: State, scenario: Scenario): void {
-  setText("scenario-text", `${JSON.stringify(scenario, null, 2)}\n`);
+  const text = `${JSON.stringify(scenario, null, 2)}\n`;
+  // A refused edit changes nothing, and stays to be corrected.
+  if (text !== editor.defaultValue) {
+    editor.defaultValue = text;
+    form.reset();
+  }
   setText("loaded-name", file?.name ?? "");
   setText("loaded-text", file?.text ?? "");
   byId("loaded").hidden = !file;
-  if (file) byId<HTMLDetailsElement>("scenario-details").open = true;
 }

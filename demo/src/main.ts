@@ -1,5 +1,7 @@
 import { bindBenchmark } from "./benchmark";
+import { Comparison } from "./comparison";
 import { bindControls, showControls } from "./controls";
+import { bindCsv } from "./csv";
 import { byId, fixed, grouped, setText } from "./dom";
 import { bindFiles, showScenario } from "./files";
 import type { Status } from "./messages";
@@ -8,20 +10,26 @@ import { readUrl, type State, writeUrl } from "./state";
 import { createViews } from "./views";
 
 const userInput = byId<HTMLInputElement>("user");
-const holds = { paused: false, benchmarking: false };
+const holds = { paused: false, benchmarking: false, comparing: false };
 let urlTimer = 0;
 
 const showError = (message: string): void => setText("error", message);
 const draw = createViews(pick);
+const comparison = new Comparison((comparing) => hold({ comparing }));
+const keepForCsv = bindCsv(() => comparison.ways);
 const session = new Session({
   cell(state, cell, settled) {
     if (!settled) return;
     showControls(state, cell);
     showScenario(state, cell.scenario);
+    comparison.follow(state.settings, cell);
     userInput.max = String(cell.layout.users - 1);
     pick(session.user);
   },
-  frame: draw,
+  frame(frame, cell) {
+    draw(frame, cell);
+    keepForCsv(frame, cell);
+  },
   status: showStatus,
   error: showError,
 });
@@ -64,7 +72,7 @@ function replace({ settings, file }: State): void {
 function hold(change: Partial<typeof holds>): void {
   Object.assign(holds, change);
   setText("pause", holds.paused ? "Resume" : "Pause");
-  session.run(!holds.paused && !holds.benchmarking && !document.hidden);
+  session.run(!holds.paused && !holds.benchmarking && !holds.comparing && !document.hidden);
 }
 
 function followUrl(): void {
@@ -75,11 +83,12 @@ function followUrl(): void {
 
 bindControls({
   change: (settings) => configure({ ...session.state, settings: { ...session.state.settings, ...settings } }),
-  scene: (settings) => replace({ settings }),
+  scene: replace,
 });
-bindFiles((file) => replace({ settings: {}, file }), showError);
+bindFiles((file) => replace({ settings: { compare: session.state.settings.compare }, file }), showError);
 bindBenchmark((benchmarking) => hold({ benchmarking }));
 userInput.oninput = () => userInput.value && pick(Math.floor(userInput.valueAsNumber));
+byId("error").onclick = () => showError("");
 byId("pause").onclick = () => hold({ paused: !holds.paused });
 document.addEventListener("visibilitychange", () => hold({}));
 window.addEventListener("hashchange", followUrl);

@@ -71,13 +71,29 @@ export interface Frame {
   sinrDb: Float32Array;
   bitErrorRates: Float64Array;
   actual: Constellation;
-  /** The same symbols and fading at band `none`. */
+  /** The same symbols and fading at band `none`, with no other user sending. */
   ideal: Constellation;
   tapPowersDb: Float32Array;
   channel: Raster & { spanMs: number };
   phi: Raster & { firstColumn: number };
   bandErrors: BandError[];
 }
+
+/** One way to compute a channel, measured. */
+export interface Way {
+  name: string;
+  accuracyDb: number;
+  symbolsPerSecond: number;
+  /** The first user's equalised points. */
+  points: Float32Array;
+}
+
+export interface ToComparison {
+  scenario: Scenario;
+  backend: BackendName | "auto";
+}
+
+export type FromComparison = { ways: Way[]; backend: string; truthDb: number } | { failure: string };
 
 export type ToEmulation =
   | { type: "connect"; analysis: MessagePort }

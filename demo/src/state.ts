@@ -9,6 +9,7 @@ export const SETTING_KEYS = [
   "accuracy",
   "band",
   "ici",
+  "compare",
   "backend",
   "threads",
 ] as const;

@@ -82,6 +82,8 @@ function allCases(): [string, Case][] {
   return [
     ...directions,
     ["supplied gains", grid({ ...CELL, accuracyDb: 60 }, "clusters", "gains")],
+    ["CDL", grid({ ...MIMO, accuracyDb: 60, users: [{ profile: "CDL-D", delaySpreadNs: 1000, dopplerHz: 300 }] })],
+    ["filter, fast convolution", line({ ...CELL, carrier: "lte-20" }, 20_000)],
     ["random data", grid({ ...CELL, accuracyDb: 60 }, "clusters", "random")],
     ["3000 users on one block", grid({ ...CROWDED, ici: true, residual: "noise" }, "band", "grid", 1)],
     ["3000 users in the filter", line(CROWDED, 32)],

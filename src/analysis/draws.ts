@@ -3,7 +3,7 @@ import { countBits } from "../backends/traffic.js";
 import { InputError } from "../checks/errors.js";
 import { choice, fields } from "../checks/values.js";
 import { Qam } from "../dsp/qam.js";
-import { WEYL_STEP } from "../dsp/random.js";
+import { mix32, WEYL_STEP } from "../dsp/random.js";
 import type { GridEmulator } from "../emulator/emulator.js";
 import { isSingleStream } from "../emulator/random.js";
 import type { Block, StreamItem } from "../emulator/types.js";
@@ -26,6 +26,8 @@ export interface DrawCounts {
   readonly symbols: number;
   readonly bitErrors: number;
   readonly symbolErrors: number;
+  /** For a receiver with a memory: a digest of the last symbol's estimates, which the next draw starts from. */
+  readonly memory?: number;
 }
 
 interface Draw {
@@ -41,7 +43,7 @@ const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
  * The symbols of one draw of the fading. Few are counted, as more would mostly see the same fades again. With late taps,
  * an uncounted lead-in lets wrong decisions propagate from symbol to symbol until their rate settles.
  */
-function drawShape(channel: GridChannel): { leadIn: number; counted: number } {
+export function drawShape(channel: GridChannel): { leadIn: number; counted: number } {
   if (!hasLateTaps(channel)) return { leadIn: 0, counted: 4 };
   const shape = { leadIn: 7, counted: 8 };
   // The counted symbols must visit every prefix of the pattern.
@@ -77,9 +79,9 @@ function sentPlaces({ txAntennas, txColumns, starts, widths }: Layout, uplink: b
   return Array.from({ length: txAntennas }, (_, tx) => columns.map((column) => tx * txColumns + column)).flat();
 }
 
-function* drawsOf(channel: GridChannel, symbols: number): Generator<Draw> {
+function* drawsOf(channel: GridChannel, symbols: number, firstDraw: number): Generator<Draw> {
   const { leadIn, counted } = drawShape(channel);
-  for (let draw = 0; draw * counted < symbols; draw++) {
+  for (let draw = firstDraw; draw * counted < symbols; draw++) {
     const firstSymbol = draw * (leadIn + counted);
     yield {
       seed: drawSeed(channel.seed, draw),
@@ -142,21 +144,24 @@ async function* countOnHost(
         if (wrong !== 0) symbolErrors++;
       }
     }
-    yield { symbols: counted, bitErrors, symbolErrors };
+    const last = new Int32Array(estimates.slice(-2 * places.length).buffer);
+    const memory = receiver.wants.wantGains ? last.reduce((digest, word) => mix32(digest ^ word), 0) : undefined;
+    yield { symbols: counted, bitErrors, symbolErrors, memory };
   }
 }
 
-/** The counts of the draws that make up `symbols`, in order. */
+/** The counts of the draws that make up `symbols`, in order. The emulator must stand at `firstDraw`'s first symbol. */
 export function countDraws(
   emulator: GridEmulator,
   scenario: Scenario,
   resolved: ResolvedScenario,
   options: ReceiverOptions,
   symbols: number,
+  firstDraw = 0,
 ): AsyncGenerator<DrawCounts> {
   const qam = new Qam(options.qam ?? 16);
   const receiver = receiverOf(scenario, resolved, options);
-  const draws = drawsOf(resolved.channel, symbols);
+  const draws = drawsOf(resolved.channel, symbols, firstDraw);
   if (receiver.wants.wantCsi && isSingleStream(resolved)) return countInBackend(emulator, draws, qam.order);
   return countOnHost(emulator, draws, { scenario, resolved, receiver, qam });
 }

@@ -82,7 +82,7 @@ export class ErrorCounter {
     this.points.add(symbolErrors, points);
   }
 
-  result(backend: BackendName): ErrorRates {
+  result(): Omit<ErrorRates, "backend"> {
     const { bits, points, symbols } = this;
     const { channel } = this.resolved;
     const fades = channel.groups.some((group) => !group.profile.fixed);
@@ -93,7 +93,7 @@ export class ErrorCounter {
       ...{ ber: bits.rate, berLow, berHigh },
       ...{ symbolErrorRate: points.rate, symbolErrorRateLow, symbolErrorRateHigh },
       ...{ bitErrors: bits.errors, bits: bits.trials, symbolErrors: points.errors, qamSymbols: points.trials },
-      ...{ symbols, draws: bits.clusters, backend },
+      ...{ symbols, draws: bits.clusters },
     };
   }
 }
@@ -122,6 +122,6 @@ export async function measureErrorRates(scenario: Scenario, given: ErrorRateOpti
       options.onProgress?.(counter.symbols);
       if (counter.hasEnough) break;
     }
-    return counter.result(emulator.backend);
+    return { ...counter.result(), backend: emulator.backend };
   });
 }

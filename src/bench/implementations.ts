@@ -55,8 +55,8 @@ export function ownImplementations(threads: number, device?: GPUDevice): Impleme
     delayLine(webgpu),
     delayLine(wasm),
     ...[wasm, webgpu].flatMap((choice) => [
-      { ...grid(choice, "CDL-C", ["beams"]), speedOnly: true },
-      { ...grid(choice, "TDL-C", ["beams"]), speedOnly: true, scenario: BEAMS_TDL },
+      grid(choice, "CDL-C", ["beams"]),
+      { ...grid(choice, "TDL-C", ["beams"]), scenario: BEAMS_TDL },
     ]),
     ...filterRows(wasm),
     ...filterRows(webgpu),

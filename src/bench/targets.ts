@@ -39,6 +39,7 @@ const RATIOS: [measure: string, WorkloadName, top: RowKey, bottom: RowKey, Bound
   ["crowd, a slot an item: host ceiling / the other build's", "slots", ["host ceiling", 273], ["other build, host ceiling", 273], { atLeast: 1.5, aim: 3 }],
   ["cell, supplied gains: host ceiling / the other build's", "cell", ["host ceiling, supplied gains"], ["other build, host ceiling, supplied gains"], { atLeast: 2, aim: 4 }],
   ["cell: ber on wasm / the other build's", "cell", ["wasm, ber"], ["other build, ber"], { atLeast: 4, aim: 6 }],
+  ["cell, 140 symbols a call: Python / the library", "cell", ["Python, 60 dB, 140 symbols a call"], ["wasm, 60 dB, 140 symbols a call"], { atLeast: 0.7 }],
   ["beams: time of CDL-C / TDL-C, on wasm", "beams", ["wasm, TDL-C"], ["wasm, CDL-C"], { atMost: 1.3 }],
   ["filter, for each link: one ETU link / native", "filter", ["wasm, ETU"], ["native"], { atLeast: 0.12, aim: 0.2 }],
   ["filter, for each link: eight HTx users, downlink / native", "filter", ["wasm, HTx downlink"], ["native"], { atLeast: 0.14, aim: 0.25 }],

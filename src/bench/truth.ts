@@ -2,7 +2,7 @@ import { createEmulator } from "../emulator/emulator.js";
 import type { Scenario } from "../scenario/types.js";
 import { randomGrid, reallocations, shapeOf, withAccuracy } from "./workloads.js";
 
-/** Users times symbols. An uplink user costs more, as it is heard on every column. */
+/** Users times symbols, for up to four links each. An uplink user costs more, as it is heard on every column. */
 const USER_SYMBOLS = { downlink: 20, uplink: 4 };
 /** For each user of a downlink. */
 const COLUMNS = 48;
@@ -33,10 +33,11 @@ function gather(values: Float32Array, columns: number, starts: readonly number[]
  * each, all of one width. It is slow, so a downlink's users hear only a few columns, and an uplink's others are silent.
  */
 export async function computeTruth(scenario: Scenario, reallocate: boolean): Promise<Truth> {
-  const { users, widths, txColumns, rxColumns, txFloats, rxFloats, slotSymbols } = shapeOf(scenario);
+  const { users, widths, txColumns, rxColumns, txFloats, rxFloats, slotSymbols, txAntennas, rxAntennas } =
+    shapeOf(scenario);
   const direction = scenario.direction ?? "downlink";
   const uplink = direction === "uplink";
-  const budget = USER_SYMBOLS[direction];
+  const budget = Math.ceil(USER_SYMBOLS[direction] / Math.ceil((txAntennas * rxAntennas) / 4));
   const count = Math.min(users, budget);
   // Symbol 0 follows silence, and so has less interference than the rest. Users first move after a slot.
   const first = reallocate ? slotSymbols : 1;

@@ -60,7 +60,11 @@ export function withUsers(scenario: Scenario, users: number): Scenario {
 export function ungrouped(scenario: Scenario): Scenario {
   const { starts, widths } = resolveScenario(scenario);
   const users = scenario.users
-    .flatMap((group) => Array.from({ length: group.count ?? 1 }, () => group))
+    .flatMap((group) =>
+      Array.from({ length: group.count ?? 1 }, (_, i) =>
+        group.azimuthStepDeg ? { ...group, azimuthDeg: (group.azimuthDeg ?? 0) + i * group.azimuthStepDeg } : group,
+      ),
+    )
     .map((group, user) => ({ ...group, count: 1, allocation: { start: starts[user], width: widths[user] } }));
   return { ...scenario, users };
 }

@@ -2,8 +2,6 @@ import type { ScenarioDescription } from "../analysis/describe.js";
 import type { AdapterSummary, BackendName } from "../backends/types.js";
 import type { Provenance } from "../io/formats/sigmf/provenance.js";
 import { formatCount } from "../plot/text.js";
-import type { Channel } from "../scenario/resolve.js";
-import { slipWarnings } from "../scenario/slips.js";
 import type { Scenario } from "../scenario/types.js";
 import { warn } from "./messages.js";
 
@@ -24,11 +22,6 @@ export function brief(value: number): string {
 /** `accuracy 60 dB`, or `band 16`. */
 export function describeInterference({ accuracyDb, band }: Pick<ScenarioDescription, "accuracyDb" | "band">): string {
   return accuracyDb === undefined ? `band ${band}` : `accuracy ${accuracyDb} dB`;
-}
-
-/** The warnings that apply to a run. With `accuracyDb` most are about the plan, and `reference` is exact without one. */
-export function warningsFor({ plan, warnings }: ScenarioDescription, channel: Channel, backend?: string): string[] {
-  return plan && backend === "reference" ? slipWarnings(channel) : warnings;
 }
 
 /** A name from a user's file, made safe for a terminal. */

@@ -34,8 +34,9 @@ export const weakestDbOf = (group: Group): number =>
 /** The profile as a group's users receive it, on average. */
 export function receivedProfileOf(group: Group): Profile {
   const users = userPowersOf(group);
+  const total = users.length * linkGainOf(group);
   const powers = group.profile.powers.map(
-    (_, row) => users.reduce((sum, { shares }) => sum + shares[row], 0) / users.length,
+    (_, row) => users.reduce((sum, { gain, shares }) => sum + gain * shares[row], 0) / total,
   );
   return { ...group.profile, powers };
 }

@@ -37,11 +37,20 @@ const SNR_DB: Rule<number> = {
 
 // Names from a table are typed as any string, so that programs can compose them.
 const PRESET = defined("preset", { ...choice(PRESET_NAMES), type: "string" });
-const PROFILE_NAME = defined("profileName", { ...choice(PROFILE_NAMES), type: "string" });
+const TAPS_FILE = /\.([cC][sS][vV]|[tT][sS][vV]|[tT][xX][tT])$/;
+const PROFILE_NAME = defined("profileName", {
+  ...choice(PROFILE_NAMES),
+  type: "string",
+  claims: (value) => typeof value === "string" && !TAPS_FILE.test(value),
+});
 /** The command line replaces such a name with the file's taps before the scenario is checked. */
 const PROFILE_FILE: Rule<string> = {
-  ...PROFILE_NAME,
-  schema: { type: "string", pattern: "\\.([cC][sS][vV]|[tT][sS][vV]|[tT][xX][tT])$" },
+  ...withRemedy(
+    choice(PROFILE_NAMES),
+    "Only the command line and Python read a file of taps. Write its columns here, as { delaysNs: [...], powersDb: [...] }.",
+  ),
+  type: "string",
+  schema: { type: "string", pattern: TAPS_FILE.source },
 };
 
 export const CARRIER = record(

@@ -35,7 +35,7 @@ describe("the page", () => {
         return data.filter((red, i) => i % 4 === 0 && data[i + 3] > 100 && Math.abs(red - data[i + 2]) > 80).length;
       }),
     );
-    expect(colouredPixels).toHaveLength(7);
+    expect(colouredPixels).toHaveLength(8);
     expect(Math.min(...colouredPixels)).toBeGreaterThan(30);
     expect(await text(page, "error")).toBe("");
   });

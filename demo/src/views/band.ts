@@ -26,8 +26,8 @@ export function bandView(): View {
     bands = bandErrors.map((error) => error.band);
     const curve = (errors: BandError[]): [number, number][] =>
       errors
-        .filter((error) => bands.includes(error.band) && error.serDb <= EXACT_DB)
-        .map((error) => [bands.indexOf(error.band), error.serDb]);
+        .filter((error) => bands.includes(error.band) && !Number.isNaN(error.serDb))
+        .map((error) => [bands.indexOf(error.band), Math.min(error.serDb, EXACT_DB)]);
     // Band full drops the Doppler leakage too when `ici` is off, so only the static part then differs from it.
     const predicted = accuracy.map((entry) => ({ band: entry.band, serDb: ici ? entry.serDb : entry.staticSerDb }));
     const [measured, expected] = [curve(bandErrors), curve(predicted)];
@@ -51,8 +51,8 @@ export function bandView(): View {
           );
         for (const [i, db] of measured)
           pen.dot(i, db, colour(bands[i] === band ? "late" : "early"), bands[i] === band ? 5.5 : 3.5);
-        if (bandErrors.every((error) => error.serDb > EXACT_DB))
-          pen.label("No band has any error here.", -0.4, max, colour("text"));
+        if (levels.includes(EXACT_DB))
+          pen.label(`At ${EXACT_DB} dB there is no error but rounding.`, -0.4, min + (max - min) / 5, colour("text"));
       },
     });
     const runningDb = bandErrors.find((error) => error.band === band)?.serDb;

@@ -1,5 +1,5 @@
 import { setText } from "../dom";
-import type { Cell } from "../messages";
+import { type Cell, groupOf } from "../messages";
 import type { View } from ".";
 import { Chart, type Range, WHOLE_STEPS } from "./chart";
 import { Heatmap } from "./heatmap";
@@ -28,20 +28,27 @@ export function channelView(): View {
   };
 }
 
-function phiNote({ accuracyDb, band, ici }: Cell, silent: boolean): string {
-  if (silent) return `No tap is late, so Φ is zero.${ici ? " Doppler leakage is a term of its own." : ""}`;
-  if (accuracyDb !== undefined) return `How late taps mix nearby subcarriers. All of it is kept, to ${accuracyDb} dB.`;
-  const kept = { none: "Band none drops all of it.", full: "Band full keeps all of it." }[band as string];
-  return `How late taps mix nearby subcarriers. ${kept ?? `Band ${band} keeps the outlined part.`}`;
+function phiNote(cell: Cell, user: number): string {
+  const { accuracyDb, band, ici, groups } = cell;
+  const { lateTaps, dopplerHz } = groups[groupOf(cell, user)];
+  const leaks = ici && dopplerHz > 0;
+  if (!lateTaps && !leaks) return `No tap is late, so Φ is zero.${dopplerHz > 0 ? " Doppler ICI is off." : ""}`;
+  const causes = lateTaps ? `late taps${leaks ? " and Doppler" : ""} mix` : "Doppler mixes";
+  const kept =
+    accuracyDb === undefined
+      ? ({ none: "Band none drops all of it.", full: "Band full keeps all of it." }[band as string] ??
+        `Band ${band} keeps the outlined part.`)
+      : `All of it is kept, to ${accuracyDb} dB.`;
+  return `${lateTaps ? "" : "No tap is late. "}How ${causes} nearby subcarriers. ${kept}`;
 }
 
 export function phiView(): View {
   const whole = { incrs: WHOLE_STEPS };
   const chart = new Chart("phi-view", "From subcarrier", "To subcarrier", { x: whole, y: { ...whole, size: 40 } });
   const heatmap = new Heatmap("phi-scale", [-75, -20]);
-  return ({ phi }, cell) => {
+  return ({ phi, user }, cell) => {
     const [first, last] = [phi.firstColumn - 0.5, phi.firstColumn + phi.columns - 0.5];
-    setText("phi-note", phiNote(cell, !phi.db.some(Number.isFinite)));
+    setText("phi-note", phiNote(cell, user));
     // biome-ignore format: points
     chart.show({
       x: [first, last],

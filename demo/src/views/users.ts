@@ -1,5 +1,4 @@
 import { fixed, setText } from "../dom";
-import type { Constellation } from "../messages";
 import type { View } from ".";
 import { Chart, colour, type Range, WHOLE_STEPS } from "./chart";
 
@@ -13,7 +12,11 @@ export function usersView(onPick: (user: number) => void): View {
   chart.plot.over.onclick = (event) => onPick(Math.round(chart.plot.posToVal(event.offsetX, "x")));
   let held = { revision: -1, min: 0, max: 0 };
 
-  return ({ sinrDb, user, revision }, { layout }) => {
+  return ({ sinrDb: measuredDb, user, revision }, { layout, scenario, accuracyDb = MAX_SINR_DB }) => {
+    // Without noise, what lies above the accuracy is the emulator's own error.
+    const ceilingDb = scenario.snrDb === undefined ? Math.min(accuracyDb, MAX_SINR_DB) : MAX_SINR_DB;
+    const sinrDb = measuredDb.map((db) => Math.min(db, ceilingDb));
+    const text = (db: number): string => (db >= ceilingDb ? `over ${ceilingDb}` : fixed(db, 1));
     const sorted = sinrDb.toSorted();
     // The axis only grows within a scenario, so that it does not flicker. A crowd's few outliers sit on its edges.
     const outliers = Math.floor(sorted.length / 200);
@@ -37,18 +40,17 @@ export function usersView(onPick: (user: number) => void): View {
         if (sinrDb.length > MAX_BARS) pen.dot(user, level(user), picked, 4);
       },
     });
-    setText("median-sinr", fixed(sorted[sorted.length >> 1], 1));
+    setText("median-sinr", text(sorted[sorted.length >> 1]));
     const [start, width] = [layout.starts[user], layout.widths[user]];
     const columns = width > 1 ? `subcarriers ${start} to ${start + width - 1}` : `subcarrier ${start}`;
-    setText("users-note", `Click to pick a user. User ${user}: ${fixed(sinrDb[user], 1)} dB on ${columns}.`);
+    setText("users-note", `Click to pick a user. User ${user}: ${text(sinrDb[user])} dB on ${columns}.`);
   };
 }
 
-function scatter(chartId: string, evmId: string, ink: "early" | "late"): (shown: Constellation) => void {
+export function constellationChart(chartId: string, ink: "muted" | "early" | "late"): (points: Float32Array) => void {
   const ticks = { splits: () => [-1, 0, 1] };
   const chart = new Chart(chartId, "I", "Q", { square: true, x: ticks, y: ticks });
-  return ({ points, evmPercent }) => {
-    setText(evmId, fixed(evmPercent, 1));
+  return (points) => {
     chart.show({
       x: IQ_RANGE,
       y: IQ_RANGE,
@@ -62,12 +64,18 @@ function scatter(chartId: string, evmId: string, ink: "early" | "late"): (shown:
 }
 
 export function constellationView(): View {
-  const actual = scatter("points-view", "evm", "late");
-  const ideal = scatter("ideal-view", "ideal-evm", "early");
-  return (frame, { layout }) => {
-    actual(frame.actual);
-    ideal(frame.ideal);
+  const actual = constellationChart("points-view", "late");
+  const ideal = constellationChart("ideal-view", "early");
+  return (frame, { layout, direction, carrier }) => {
+    actual(frame.actual.points);
+    ideal(frame.ideal.points);
+    setText("evm", fixed(frame.actual.evmPercent, 1));
+    setText("ideal-evm", fixed(frame.ideal.evmPercent, 1));
     const receiver = layout.txAntennas > 1 ? ", first stream after MMSE" : "";
-    setText("points-note", `16-QAM${receiver}, median EVM. Right: what a simulator with no interference claims.`);
+    const collide = direction === "uplink" && layout.packedColumns > carrier.subcarriers;
+    const right = collide
+      ? "Users share subcarriers, and collide. Right: this user alone, with no interference"
+      : "Right: what a simulator with no interference claims";
+    setText("points-note", `16-QAM${receiver}, median EVM. ${right}.`);
   };
 }

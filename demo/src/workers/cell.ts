@@ -14,6 +14,13 @@ import type { Settings, State } from "../state";
 /** Above this a frame would take seconds, and hundreds of megabytes. */
 const MAX_SYMBOL_FLOATS = 4_000_000;
 const MAX_USERS = 20_000;
+const USUAL_SPREAD_NS = 300;
+/** The opening scene takes the first of these whose echoes a symbol outlasts. */
+const OPENING_PROFILES = [
+  ["COST259-HTx", 18.1e-6],
+  ["TDLC300", 2.6e-6],
+  ["TDLA30", 0],
+] as const;
 
 const OPENING_SCENE: Scenario = {
   version: 1,
@@ -63,13 +70,24 @@ function withSpeed(scenario: Scenario, text: string): Scenario {
   return eachGroup({ ...scenario, carrier }, { speedKmh: numeric(text), dopplerHz: undefined });
 }
 
+/** The keys that only some profiles take go with the profile. */
+function withProfile(scenario: Scenario, profile: string): Scenario {
+  const users = scenario.users.map((group): UserGroup => {
+    const { azimuthDeg, azimuthStepDeg, travelDeg, normalize, correlation, ...rest } = group;
+    const kept = /^CDL-/i.test(profile) ? { azimuthDeg, azimuthStepDeg, travelDeg, normalize } : { correlation };
+    const delaySpreadNs = /[CT]DL-/i.test(profile) ? USUAL_SPREAD_NS : undefined;
+    return { ...rest, ...kept, profile, delaySpreadNs, kFactorDb: undefined, spectrum: undefined };
+  });
+  return { ...scenario, users };
+}
+
 /** What each control does to a scenario, in the order in which they apply. */
 const EDITS: { [Key in keyof Settings]: (scenario: Scenario, text: string) => Scenario } = {
   carrier: (scenario, preset) => ({ ...scenario, carrier: { preset, frequencyHz: usualFrequencyHz(preset) } }),
   cp: (scenario, text) => ({ ...scenario, carrier: { ...carrierOf(scenario), cyclicPrefix: numeric(text) } }),
   direction: (scenario, text) => ({ ...scenario, direction: text as Direction }),
   users: withUsers,
-  profile: (scenario, profile) => eachGroup(scenario, { profile, delaySpreadNs: undefined, kFactorDb: undefined }),
+  profile: withProfile,
   speed: withSpeed,
   snr: (scenario, text) =>
     eachGroup({ ...scenario, snrDb: text === "off" ? undefined : numeric(text) }, { snrDb: undefined }),
@@ -89,11 +107,17 @@ export function withBand(scenario: Scenario, band: Band): Scenario {
   return { ...scenario, accuracyDb: undefined, band, ici: band === "none" || band === 0 ? false : scenario.ici };
 }
 
-function baseOf({ file }: State): Scenario {
+function baseOf({ file, settings: { carrier } }: State): Scenario {
+  if (!file && !carrier) return OPENING_SCENE;
+  if (!file) {
+    const { spacingHz } = describeScenario({ carrier, users: [{ profile: "flat" }] }).carrier;
+    const [profile] = OPENING_PROFILES.find(([, seconds]) => seconds * spacingHz < 1) ?? OPENING_PROFILES[0];
+    return withProfile(OPENING_SCENE, profile);
+  }
   try {
-    return file ? parseScenario(file.text) : OPENING_SCENE;
+    return parseScenario(file.text);
   } catch (error) {
-    throw new InputError(`${file?.name}: ${messageOf(error)}`);
+    throw new InputError(`${file.name}: ${messageOf(error)}`);
   }
 }
 

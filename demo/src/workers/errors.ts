@@ -2,7 +2,7 @@ import type { Block } from "latetap";
 import type { Cell } from "../messages";
 
 /** Of 16-QAM. */
-const BITS_PER_POINT = 4;
+export const BITS_PER_POINT = 4;
 
 function isSingleStream({ direction, layout: { txAntennas, starts, widths } }: Cell): boolean {
   if (txAntennas > 1 || direction === "downlink") return txAntennas === 1;

@@ -5,8 +5,8 @@ import { decibels, type Replayer, replayOf } from "./replay";
 const MAP_COLUMNS = 400;
 const PHI_COLUMNS = { least: 64, most: 160 };
 
-const powerDb = (values: ArrayLike<number>, at: number): number =>
-  decibels(values[2 * at] ** 2 + values[2 * at + 1] ** 2);
+const powerOf = (values: ArrayLike<number>, at: number): number => values[2 * at] ** 2 + values[2 * at + 1] ** 2;
+const powerDb = (values: ArrayLike<number>, at: number): number => decibels(powerOf(values, at));
 
 /** The picked user's first link by itself, on the whole grid. Its `gainDb` is taken out, so that fixed scales suit it. */
 function linkOf({ cell, user, history }: Sample): { scenario: Scenario; gains: Float32Array; taps: number } {
@@ -19,7 +19,14 @@ function linkOf({ cell, user, history }: Sample): { scenario: Scenario; gains: F
   );
   const users = [{ ...written, count: 1, allocation: "all" as const, snrDb: undefined, correlation: undefined }];
   return {
-    scenario: { ...replayOf(cell, "none"), antennas: undefined, snrDb: undefined, users },
+    scenario: {
+      ...replayOf(cell, "none"),
+      antennas: undefined,
+      baseArray: undefined,
+      userArray: undefined,
+      snrDb: undefined,
+      users,
+    },
     gains,
     taps,
   };
@@ -49,7 +56,7 @@ export class LinkViews {
     const now = gains.subarray(-2 * taps);
     return {
       channel: { db, rows, columns, spanMs: 1000 * rows * history.rowSeconds },
-      phi: phiMap(sample, scenario, now),
+      phi: phiMap(sample, scenario, taps),
       tapPowersDb: new Float32Array(taps).map((_, tap) => powerDb(now, tap)),
     };
   }
@@ -70,19 +77,25 @@ export class LinkViews {
   }
 }
 
-/** A square of Phi around the user, wide enough to show both sides of the band's edge. */
-function phiMap({ cell, user }: Sample, scenario: Scenario, gains: Float32Array): Frame["phi"] {
+/** A square of Phi and the Doppler leakage around the user, wide enough to show both sides of the band's edge. */
+function phiMap({ cell, user, block }: Sample, scenario: Scenario, taps: number): Frame["phi"] {
   const { carrier, layout, band } = cell;
   const wanted = Math.max(PHI_COLUMNS.least, typeof band === "number" ? Math.ceil(2.5 * band) : 0);
   const size = Math.min(wanted, PHI_COLUMNS.most, carrier.subcarriers);
   const centre = layout.starts[user] + layout.widths[user] / 2;
   const firstColumn = Math.max(0, Math.min(carrier.subcarriers - size, Math.round(centre - size / 2)));
-  const { phi, columns } = bandedPhi(scenario, { gains }, { band: size });
+  const at = ((block.symbols - 1) * layout.users + user) * (layout.gainFloats / layout.users);
+  const scale = 10 ** (-(cell.scenario.users[groupOf(cell, user)].gainDb ?? 0) / 20);
+  const [gains, gainSlopes] = [block.gains, block.gainSlopes].map((all) =>
+    all?.subarray(at, at + 2 * taps).map((part) => scale * part),
+  );
+  const { phi, leakage, columns } = bandedPhi(scenario, { gains, gainSlopes }, { band: size });
   const width = columns.length / carrier.subcarriers;
   const db = new Float32Array(size * size).fill(Number.NEGATIVE_INFINITY);
   for (let entry = firstColumn * width; entry < (firstColumn + size) * width; entry++) {
     const [row, column] = [Math.floor(entry / width) - firstColumn, columns[entry] - firstColumn];
-    if (column >= 0 && column < size) db[row * size + column] = powerDb(phi, entry);
+    if (column >= 0 && column < size)
+      db[row * size + column] = decibels(powerOf(phi, entry) + (leakage ? powerOf(leakage, entry) : 0));
   }
   return { db, rows: size, columns: size, firstColumn };
 }

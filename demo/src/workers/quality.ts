@@ -1,5 +1,6 @@
-import { type Block, equalize, type Scenario } from "latetap";
+import { qamDemap } from "latetap";
 import type { Constellation, Sample } from "../messages";
+import { BITS_PER_POINT } from "./errors";
 import { decibels } from "./replay";
 
 const POINTS = 1600;
@@ -41,12 +42,11 @@ export class Scatter {
   private points: number[] = [];
   private evms: number[] = [];
 
-  add(scenario: Scenario, block: Block, { cell, tx, user }: Sample): Constellation {
+  add(estimates: Float32Array, { cell, tx, user, block }: Sample): Constellation {
     const { starts, widths, txAntennas, txFloats, packedColumns } = cell.layout;
     const packed = widths.slice(0, user).reduce((sum, width) => sum + width, 0);
     const txStart = cell.direction === "downlink" ? starts[user] : packed;
-    const estimates = equalize(scenario, block);
-    const scale = 1 / Math.sqrt(scenario.signalPower ?? 1);
+    const scale = 1 / Math.sqrt(cell.scenario.signalPower ?? 1);
     const sums = { signal: 0, error: 0 };
     for (let symbol = 0; symbol < block.symbols; symbol++) {
       for (let i = 0; i < 2 * widths[user]; i++) {
@@ -61,5 +61,32 @@ export class Scatter {
     this.evms = [...this.evms, 100 * Math.sqrt(sums.error / sums.signal)].slice(-EVM_FRAMES);
     const evmPercent = this.evms.toSorted((a, b) => a - b)[this.evms.length >> 1];
     return { points: Float32Array.from(this.points), evmPercent };
+  }
+}
+
+/** Each user's bit errors in the analysed blocks, for links of several streams, which the backend does not count. */
+export class SampledErrors {
+  private errors?: Float64Array;
+  private rows = 0;
+
+  add(estimates: Float32Array, { cell, tx, block }: Sample): Float64Array {
+    const { starts, widths, txAntennas, txColumns, packedColumns } = cell.layout;
+    const scale = 1 / Math.sqrt(cell.scenario.signalPower ?? 1);
+    const [sent, decided] = [tx, estimates].map((values) =>
+      qamDemap(
+        values.map((part) => part * scale),
+        16,
+      ),
+    );
+    this.errors ??= new Float64Array(widths.length);
+    for (let row = 0; row < block.symbols * txAntennas; row++, this.rows++) {
+      for (let user = 0, packed = 0; user < widths.length; packed += widths[user++]) {
+        const from = BITS_PER_POINT * (row * txColumns + (cell.direction === "downlink" ? starts[user] : packed));
+        const to = BITS_PER_POINT * (row * packedColumns + packed);
+        for (let bit = 0; bit < BITS_PER_POINT * widths[user]; bit++)
+          this.errors[user] += sent[from + bit] ^ decided[to + bit];
+      }
+    }
+    return this.errors.map((count, user) => count / (BITS_PER_POINT * widths[user] * this.rows));
   }
 }

@@ -10,6 +10,7 @@ import { measureMemory } from "../../bench/node/memory.js";
 import { loadOtherBuild, OTHER_BUILD_VARIABLE } from "../../bench/node/other-build.js";
 import { buildPeer, PEERS, type PeerName } from "../../bench/node/peers.js";
 import { TWO_PROCESSES } from "../../bench/node/processes.js";
+import { pythonRows } from "../../bench/node/python.js";
 import { formatReport, plotReport, type Report } from "../../bench/report.js";
 import { runAgainst } from "../../bench/run.js";
 import { BACKENDS, type Implementation, WORKLOADS, type WorkloadName } from "../../bench/types.js";
@@ -70,6 +71,11 @@ async function measure(options: Options, folder: string): Promise<Report> {
   const notes: string[] = [];
   const own = { createEmulator, measureErrorRates };
   let peers = [TWO_PROCESSES, errorRateRow(own), ...hostCeilings(own)];
+  if (workloads.includes("cell") && (backend?.includes("wasm") ?? true)) {
+    const rows = pythonRows();
+    if (rows.length === 0) notes.push("Python was left out. It needs NumPy and the latetap package.");
+    peers.push(...rows);
+  }
   const otherFolder = process.env[OTHER_BUILD_VARIABLE];
   if (otherFolder) {
     peers.push(...(await loadOtherBuild(otherFolder)));

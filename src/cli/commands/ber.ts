@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { describeScenario } from "../../analysis/describe.js";
 import { type ErrorRateOptions, measureErrorRates, symbolBudget } from "../../analysis/error-rates.js";
+import { sweepOf } from "../../analysis/sweep.js";
 import { InputError } from "../../checks/errors.js";
 import { LIMITS } from "../../checks/limits.js";
 import type { QamOrder } from "../../dsp/qam.js";
@@ -9,13 +9,11 @@ import { readScenarioFile, type ScenarioFile } from "../../io/scenario/scenario-
 import { createBandedReceiver } from "../../receivers/banded.js";
 import { MAX_DECIBELS } from "../../scenario/group.js";
 import { resolveScenario } from "../../scenario/resolve.js";
-import { slipWarnings } from "../../scenario/slips.js";
 import type { Scenario } from "../../scenario/types.js";
 import { type Curve, formatCsv, formatJson, formatPlot, formatTables } from "../ber/report.js";
 import { counted, note, Progress, warn } from "../messages.js";
 import { type SharedBackend, withOneDevice } from "../one-device.js";
 import * as shared from "../options.js";
-import { warningsFor } from "../summary.js";
 
 type ReceiverName = "one-tap" | "banded";
 
@@ -61,32 +59,21 @@ const parseReceivers = (text: string): ReceiverName[] => [
 const parseBand = (text: string): number | "full" =>
   /^full$/i.test(text) ? "full" : shared.wholeNumber(0, LIMITS.fftSize)(text);
 
-/** The scenario at each SNR of the sweep, or as it is without one. */
-function sweepOf(scenario: Scenario, snrsDb: readonly number[] | undefined): Scenario[] {
-  if (!snrsDb) return [scenario];
-  const own = scenario.users.findIndex((group) => typeof group.snrDb === "number");
-  if (own >= 0) warn(`--snr replaces users[${own}].snrDb. To keep groups apart in a sweep, give them gainDb.`);
-  const users = scenario.users.map(({ snrDb: _replaced, ...group }) => group);
-  return snrsDb.map((snrDb) => ({ ...scenario, users, snrDb }));
-}
-
 /** Checks a scenario, gives its warnings, and plans a sweep for each receiver. */
 function planSweeps(file: ScenarioFile, options: BerOptions, prefix: string): Sweep[] {
   const { qam, receiverBand, passes } = options;
-  const { channel } = file.check(resolveScenario);
+  file.check(resolveScenario);
   // A refusal must come before any curve has taken its time.
   if (options.receiver.includes("banded")) {
     file.check((scenario) => createBandedReceiver(scenario, { qam, band: receiverBand, passes }));
   }
-  const scenarios = sweepOf(file.scenario, options.snr);
-  // What a setting drops matters most where the noise is lowest.
-  const quietest = scenarios.reduce((best, next) => ((next.snrDb ?? 0) > (best.snrDb ?? 0) ? next : best));
-  const description = describeScenario(quietest);
-  const { plan, seed, accuracyDb, band } = description;
-  const atAnySnr = [plan?.warning, ...slipWarnings(channel)];
-  for (const warning of warningsFor(description, channel, options.backend)) {
-    warn(atAnySnr.includes(warning) ? warning : `${prefix}${options.snr ? `at ${quietest.snrDb} dB, ` : ""}${warning}`);
-  }
+  const { scenarios, description, warnings } = sweepOf(file.scenario, options.snr, {
+    backend: options.backend,
+    prefix,
+    option: "--snr",
+  });
+  const { seed, accuracyDb, band } = description;
+  for (const warning of warnings) warn(warning);
   return options.receiver.map((receiver) => ({
     scenarios,
     curve: { scenario: file.paths[0], backends: new Set(), seed, accuracyDb, band, qam, receiver, points: [] },

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { describeScenario } from "../../analysis/describe.js";
+import { warningsFor } from "../../analysis/sweep.js";
 import { QAM_ORDERS } from "../../dsp/qam.js";
 import { createEmulator } from "../../emulator/emulator.js";
 import { isSingleStream } from "../../emulator/random.js";
@@ -48,15 +49,7 @@ import {
 } from "../options.js";
 import { checkSlopesOut, countInBackend, type JobOptions, openSinks, streamThrough } from "../run/job.js";
 import { DEFAULT_QAM, DEFAULT_SYMBOLS, measureInput, openSources, type SourceOptions } from "../run/sources.js";
-import {
-  describeInterference,
-  printable,
-  printResult,
-  provenanceOf,
-  summarise,
-  warnIfShort,
-  warningsFor,
-} from "../summary.js";
+import { describeInterference, printable, printResult, provenanceOf, summarise, warnIfShort } from "../summary.js";
 
 type RunOptions = SharedOptions & SourceOptions & JobOptions & LevelOptions;
 

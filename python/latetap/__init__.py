@@ -1,0 +1,9 @@
+"""A multi-user OFDM fading-channel emulator, for NumPy arrays. The channel itself runs in Node."""
+
+from ._emulator import Block, Emulator, Layout
+from ._errors import ChannelWarning, InputError
+from ._filter import Filter
+from ._locate import VERSION as __version__
+from ._rates import error_rates
+
+__all__ = ["Block", "ChannelWarning", "Emulator", "Filter", "InputError", "Layout", "__version__", "error_rates"]
