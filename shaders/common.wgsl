@@ -11,14 +11,20 @@ alias Quad = mat2x4f;
 @group(0) @binding(5) var<storage, read_write> scratch: array<Quad>;
 @group(0) @binding(6) var<storage, read_write> trees: array<f32>;
 @group(0) @binding(7) var<storage, read_write> output: array<vec2f>;
-@group(0) @binding(8) var<uniform> links: Links;
-@group(0) @binding(9) var<uniform> grid: Grid;
-@group(0) @binding(10) var<uniform> work: Work;
-@group(0) @binding(11) var<uniform> line: Line;
-@group(0) @binding(12) var<uniform> frame: Frame;
-@group(0) @binding(13) var<uniform> clusters: Clusters;
-@group(0) @binding(14) var<uniform> places: ClusterFrame;
-@group(0) @binding(15) var<uniform> job: Step;
+@group(0) @binding(8) var<uniform> records: Records;
+@group(0) @binding(9) var<uniform> job: Step;
+
+// The shaders write `links.taps` for `records.links.taps`, and pipelines.ts completes it. They share one binding,
+// as Mesa 22's lavapipe writes past its own memory for a shader with many uniform buffers.
+struct Records {
+  @size(256) links: Links,
+  @size(256) grid: Grid,
+  @size(256) work: Work,
+  @size(256) line: Line,
+  @size(256) frame: Frame,
+  @size(256) clusters: Clusters,
+  @size(256) places: ClusterFrame,
+}
 // The cluster method has no quads, and sees two of the bindings in its own way. No kernel may use both views of one.
 @group(0) @binding(1) var<storage, read> lists: array<i32>;
 @group(0) @binding(5) var<storage, read_write> values: array<vec2f>;

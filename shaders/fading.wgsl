@@ -59,8 +59,8 @@ fn segmentTag(segment: i32) -> vec2f {
 }
 
 fn keptTerms(at: i32, first: i32) -> vec4f {
-  let places = at + (first + LANES) * frame.gainStride;
-  return vec4f(trees[places.x], trees[places.y], trees[places.z], trees[places.w]);
+  let words = at + (first + LANES) * frame.gainStride;
+  return vec4f(trees[words.x], trees[words.y], trees[words.z], trees[words.w]);
 }
 
 fn keepTerms(at: i32, first: i32, terms: vec4f) {

@@ -48,9 +48,11 @@ fn loadResponses(@builtin(global_invocation_id) id: vec3u) {
   for (var tap = 0; tap < select(0, userChannel.taps, 4 * place.z <= line.before + line.after); tap++) {
     let shift = tableShift(links.delaysAt + (userChannel.firstDelay + tap) * SHIFT_WORDS);
     let i = 4 * place.z - line.before + shift.oldest;
-    if (i <= -4 || i >= shift.weights) { continue; }
-    let weights = vec4f(weightAt(shift, i), weightAt(shift, i + 1), weightAt(shift, i + 2), weightAt(shift, i + 3));
-    h += weighted(shiftedTerm(termsAt + tap, place.y, delay), weights);
+    // Not `continue`, which crashes Mesa 22's compiler here.
+    if (i > -4 && i < shift.weights) {
+      let weights = vec4f(weightAt(shift, i), weightAt(shift, i + 1), weightAt(shift, i + 2), weightAt(shift, i + 3));
+      h += weighted(shiftedTerm(termsAt + tap, place.y, delay), weights);
+    }
   }
   h = conjugate(h) * (1.0 / f32(line.fftLength));
   if (links.uplink != 0 && line.rotationsAt >= 0) { h = rotated(h, rotationAt(0, userChannel.clock), 0, 4 * place.z); }

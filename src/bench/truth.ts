@@ -30,7 +30,7 @@ function gather(values: Float32Array, columns: number, starts: readonly number[]
 
 /**
  * The reference backend's closed form, without noise, for users spread evenly over a scenario that has a group for
- * each, all of one width. It is slow, so a downlink's users hear only a few columns, and an uplink's others are silent.
+ * each, all of about one width. It is slow, so a downlink's users hear only a few columns, and an uplink's others are silent.
  */
 export async function computeTruth(scenario: Scenario, reallocate: boolean): Promise<Truth> {
   const { users, widths, txColumns, rxColumns, txFloats, rxFloats, slotSymbols, txAntennas, rxAntennas } =
@@ -45,7 +45,7 @@ export async function computeTruth(scenario: Scenario, reallocate: boolean): Pro
   const chosen = Array.from({ length: count }, (_, i) => Math.floor(((i + 0.5) * users) / count));
   const width = uplink ? widths[0] : Math.min(COLUMNS, widths[0]);
   const skipped = chosen.map((_, i) => Math.floor(((i + 0.5) * (widths[0] - width + 1)) / count));
-  const packedStarts = chosen.map((user, i) => user * widths[0] + skipped[i]);
+  const packedStarts = chosen.map((user, i) => widths.slice(0, user).reduce((sum, each) => sum + each, skipped[i]));
 
   const narrowed = (whole: Scenario): Scenario => {
     const { starts } = shapeOf(whole);

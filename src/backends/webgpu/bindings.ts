@@ -19,7 +19,8 @@ import type { Submission } from "./submission.js";
 /** Each uniform record takes the size that every device can align to. */
 export const UNIFORM_BYTES = 256;
 const UNIFORM_WORDS = UNIFORM_BYTES / 4;
-const STEP_INDEX = UNIFORMS.indexOf("step");
+/** The dispatches' own records follow the others. */
+const STEP_INDEX = UNIFORMS.length;
 /** Past this, the fading's polynomials are summed anew for each batch. */
 const KEPT_TERM_BYTES = 2 ** 25;
 
@@ -123,11 +124,8 @@ export class Bindings {
     if (this.bound?.generation === this.buffers.generation) return this.bound.group;
     const resources: GPUBufferBinding[] = [
       ...STORAGE.map((name) => ({ buffer: this.storage(name) })),
-      ...UNIFORMS.map((_, index) => ({
-        buffer: this.uniformBuffer(),
-        offset: index * UNIFORM_BYTES,
-        size: UNIFORM_BYTES,
-      })),
+      { buffer: this.uniformBuffer(), size: STEP_INDEX * UNIFORM_BYTES },
+      { buffer: this.uniformBuffer(), offset: STEP_INDEX * UNIFORM_BYTES, size: UNIFORM_BYTES },
     ];
     const entries = resources.map((resource, binding) => ({ binding, resource }));
     const group = this.device.createBindGroup({ layout: pipelinesOf(this.device).bindings, entries });

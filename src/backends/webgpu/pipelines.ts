@@ -37,7 +37,9 @@ export type Kernel = `${keyof typeof MODULES}.${string}`;
 
 /** In the order of their bindings in `common.wgsl`. The first four are read-only. */
 export const STORAGE = ["tables", "quadTables", "batch", "input", "gains", "scratch", "trees", "output"] as const;
-export const UNIFORMS = ["links", "grid", "work", "line", "frame", "clusters", "places", "step"] as const;
+/** The members of the uniform `records`, in their order. */
+export const UNIFORMS = ["links", "grid", "work", "line", "frame", "clusters", "places"] as const;
+const RECORD_NAME = new RegExp(`(?<![.\\w])(?=(${UNIFORMS.join("|")})\\.)`, "g");
 export type StorageName = (typeof STORAGE)[number];
 
 /** `GPUShaderStage` and its kin are not globals under Dawn. */
@@ -56,7 +58,8 @@ export class Pipelines {
   constructor(private readonly device: GPUDevice) {
     const buffers: GPUBufferBindingLayout[] = [
       ...STORAGE.map((_, i): GPUBufferBindingLayout => ({ type: i < 4 ? "read-only-storage" : "storage" })),
-      ...UNIFORMS.map((name): GPUBufferBindingLayout => ({ type: "uniform", hasDynamicOffset: name === "step" })),
+      { type: "uniform" },
+      { type: "uniform", hasDynamicOffset: true },
     ];
     const entries = buffers.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer }));
     this.bindings = device.createBindGroupLayout({ entries });
@@ -79,7 +82,7 @@ export class Pipelines {
   private find(kernel: Kernel, variant: Variant): Promise<GPUComputePipeline> {
     const [label, entryPoint] = kernel.split(".") as [keyof typeof MODULES, string];
     const files: ShaderFile[] = ["common.wgsl", ...MODULES[label]];
-    const code = [RECORDS, ...files.map((file) => SHADERS[file](variant))].join("\n");
+    const code = [RECORDS, ...files.map((file) => SHADERS[file](variant).replace(RECORD_NAME, "records."))].join("\n");
     const entry = this.modules.get(code) ?? {
       module: this.device.createShaderModule({ label, code }),
       kernels: new Map(),
