@@ -13,7 +13,7 @@ const COLUMNS: Record<string, (row: BenchmarkRow) => string> = {
   "Users in real time": (row) => grouped(row.realTimeUsers ?? 0),
   "Slot p50 (ms)": (row) => fixed(row.slotLatencyMs?.p50 ?? Number.NaN, 2),
   "Slot p99 (ms)": (row) => fixed(row.slotLatencyMs?.p99 ?? Number.NaN, 2),
-  "SER (dB)": (row) => fixed(row.serDb ?? Number.NaN, 1),
+  "Accuracy (dB)": (row) => fixed(row.serDb ?? Number.NaN, 1),
 };
 
 function show({ version, adapter, rows, notes }: BenchmarkReport): void {

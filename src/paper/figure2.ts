@@ -110,7 +110,7 @@ export async function figure2(setup: Setup): Promise<Finding> {
   return {
     files: { "fig2.csv": toCsv(["band", "serDb"], rows), "fig2.svg": plot(measuredDb, sample) },
     summary: [
-      `Figure 2: SER in dB by band, over ${sample}.`,
+      `Figure 2: signal-to-error ratio in dB by band, over ${sample}.`,
       `  ${rows.map(({ band, serDb }) => `${band}: ${serDb.toFixed(1)}`).join(", ")}`,
       `  Equation 28 puts the paper's ${CLAIMED_GAIN_DB} dB gain over none at band ${claimBand}. The measured gain there is ${claimGainDb.toFixed(1)} dB.`,
     ].join("\n"),

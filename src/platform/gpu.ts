@@ -48,8 +48,8 @@ export async function loadNullDevice(): Promise<GPUDevice> {
   return nullDevice.device;
 }
 
-/** Dawn and Chromium report finished work at once. Firefox looks only every 100 ms, and Deno every 10, or at a submission. */
-const POLLS = "Deno" in globalThis || (!isNode && !/Chrome\//.test(globalThis.navigator?.userAgent ?? ""));
+/** Dawn and Chromium report finished work at once. Firefox looks only every 100 ms, or at a submission. Deno always waits 10 ms. */
+const POLLS = !isNode && !/Chrome\//.test(globalThis.navigator?.userAgent ?? "");
 
 /** Waits for work on a device, and meanwhile prompts an implementation that would not look. */
 export function whilePolling<T>(device: GPUDevice, work: Promise<T>): Promise<T> {

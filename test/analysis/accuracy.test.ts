@@ -53,7 +53,7 @@ const CASES = [
 ];
 
 describe.each(CASES)("on %s", (_, scenario, seeds) => {
-  test("the predicted SER and the residual noise's power are within 1 dB of what each band drops", async () => {
+  test("the predicted accuracy and the residual noise's power are within 1 dB of what each band drops", async () => {
     const full = await output({ ...scenario, band: "full" }, seeds);
     for (const band of ["none", 0, 1, 4, 16, 40]) {
       const dropped = await output({ ...scenario, band }, seeds);
@@ -100,7 +100,7 @@ test.each([
   [16, false, 70, 200],
   ["full", true, 0, -900],
 ])(
-  "band %s, ici %s, %i Hz Doppler, %i Hz offset: the predicted SER is within 1 dB of that against the delay line",
+  "band %s, ici %s, %i Hz Doppler, %i Hz offset: the predicted accuracy is within 1 dB of that against the delay line",
   async (band, ici, dopplerHz, frequencyOffsetHz) => {
     const profile = { delaysSamples: [0, 1, 12, 29, 34], powersDb: [0, -3, -9, -14, -20] };
     const scenario = { carrier: "lte-1.4", band, ici, users: [{ profile, dopplerHz, frequencyOffsetHz, count: 400 }] };
