@@ -14,7 +14,7 @@ const { metafile } = await build({
   mainFields: ["module", "main"],
   metafile: true,
   // It is loaded on demand, for files that the bridge never reads.
-  external: ["h5wasm"],
+  external: ["*/hdf5.js"],
   banner: {
     js: 'import { createRequire as requireAt } from "node:module"; const require = requireAt(import.meta.url);',
   },

@@ -57,11 +57,16 @@ export function startClock({ dopplerHz, spectrum, frequencyOffsetHz, profile }: 
 /** The clock at a group's new rates from a sample on, with both phases continuous. */
 export function retune(clock: Clock, group: Group, sample: number): Clock {
   const next = startClock(group, clock.sampleRateHz);
-  const isSameTrain = JSON.stringify(clock.train) === JSON.stringify(next.train);
+  const isSameTrain = clock.train === next.train || JSON.stringify(clock.train) === JSON.stringify(next.train);
   if (clock.dopplerHz === next.dopplerHz && clock.offsetHz === next.offsetHz && isSameTrain) return clock;
-  const moved = { ...next, anchorSample: sample, anchorSegments: segmentsAt(clock, sample) };
-  return { ...moved, anchorTurns: rotationAt(clock, sample).turns - rotationAt(moved, sample).turns };
+  const moved = Object.assign(next, {
+    anchorSample: sample,
+    anchorSegments: segmentsAt(clock, sample),
+    anchorTurns: 0,
+  });
+  moved.anchorTurns = rotationAt(clock, sample).turns - rotationAt(moved, sample).turns;
+  return moved;
 }
 
 /** Equal for clocks that read alike. */
-export const clockKey = ({ train, ...rates }: Clock): string => `${Object.values(rates)} ${JSON.stringify(train)}`;
+export const clockKey = (clock: Clock): string => (clock.train ? JSON.stringify(clock) : Object.values(clock).join());

@@ -74,7 +74,8 @@ describe("the measuring", () => {
     );
     const bounds = targetsOf(rows as BenchmarkRow[]).map(({ atLeast, atMost }) => atLeast ?? atMost);
     expect(bounds).toEqual([
-      10, 0.4, 0.8, 1.5, 0.25, 10, 11, 11, 0.8, 0.8, 0.8, 0.8, 9, 1.2, 3, 0.8, 1.4, 0.9, 0.9, 0.9, 11,
+      10, 0.4, 0.8, 1.5, 0.25, 10, 11, 11, 0.8, 0.8, 0.8, 0.8, 9, 1.2, 3, 0.8, 1.4, 0.9, 0.9, 0.9, 1.3, 0.12, 0.14,
+      0.14, 11,
     ]);
   });
 

@@ -27,14 +27,17 @@ describe("latetap bench", () => {
     for (const row of rows) {
       expect(read("bench.svg")).toContain(`>${row.label}<`);
       expect(row.realTimeFactor * 14_000).toBeCloseTo(row.symbolsPerSecond.median);
-      if (row.label.endsWith("processes")) continue;
+      if (/(processes|ber|a call)$/.test(row.label)) continue;
       expect(row.realTimeUsers).toBeGreaterThanOrEqual(0);
       expect(row.slotLatencyMs.p99).toBeGreaterThanOrEqual(row.slotLatencyMs.p50);
       // Band 16 has 34 dB. A delay line drops nothing, and differs only at the edges of symbols.
       if (row.band) expect(Math.abs(row.serDb - 34)).toBeLessThan(1.5);
       else expect(row.serDb).toBeGreaterThan(row.accuracyDb ?? 50);
     }
-    expect(targets.map((target) => target.atLeast)).toEqual([1.5, 0.9]);
+    expect(targets.map((target) => target.atLeast)).toEqual(
+      rows.some((row) => row.label.startsWith("Python")) ? [1.5, 0.9, 0.7] : [1.5, 0.9],
+    );
+    if (process.env.CI === "true") expect(stdout).toContain("Python, 60 dB");
     // SwiftShader has timestamp queries. A GPU need not.
     const { stageMicroseconds } = rows.find((row) => row.label === "webgpu");
     if (adapter.software || stageMicroseconds) expect(stageMicroseconds.fade).toBeGreaterThan(0);

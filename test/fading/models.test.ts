@@ -26,7 +26,10 @@ it.each([
   ["TGn-B", { profile: "TGn-B", dopplerHz: 10 }, 10, bell],
 ])("gives %s its autocorrelation within 0.03, over 20 periods", async (_, group, dopplerHz, expected) => {
   const [count, lags, times] = [group.profile === "TGn-B" ? 1500 : 10_000, 400, 100];
-  const filter = await openFilter({ users: [{ ...group, count }] }, { backend: "wasm", sampleRateHz: 20 * dopplerHz });
+  const filter = await openFilter(
+    { users: [{ ...group, count }] },
+    { backend: "wasm", sampleRateHz: 20 * dopplerHz, onWarning() {} },
+  );
   const gains = await filter.gainsAt(Array.from({ length: times + lags }, (_, i) => i));
   const row = gains.length / (times + lags);
   for (let lag = 0; lag < lags; lag += 1 + (lag >> 5)) {
