@@ -25,6 +25,7 @@ def client(request):
     [
         (CELL, {"symbols": 1001}),
         (CELL, {"errors": 20_000}),
+        (CELL, {"symbols": 24, "receiver": "Banded", "qam": 64}),
         ({**CELL, "antennas": {"tx": 2, "rx": 2}}, {"symbols": 100}),
         (
             {**CELL, "carrier": {"preset": "lte-1.4", "cyclicPrefix": 0}},

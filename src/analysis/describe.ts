@@ -1,5 +1,5 @@
 import { predictionOf } from "../backends/packed/prediction.js";
-import { linkGainOf, receivedProfileOf, userPowersOf } from "../fading/power.js";
+import { linkGainOf, meanPowersOf, receivedProfileOf } from "../fading/power.js";
 import { type Layout, layoutOf } from "../model/layout.js";
 import { symbolRateHz } from "../model/timing.js";
 import type { Carrier } from "../scenario/carrier.js";
@@ -121,8 +121,7 @@ function describePlan(resolved: ResolvedScenario): PlanDescription {
 
 export function linkGainsOf(group: Group): Pick<GroupDescription, "linkGain" | "userLinkGains"> {
   if (!group.geometry) return {};
-  const users = userPowersOf(group);
-  const userLinkGains = Array.from({ length: group.count }, (_, user) => users[user % users.length].gain);
+  const userLinkGains = Array.from({ length: group.count }, (_, user) => meanPowersOf(group, user).gain);
   return { linkGain: linkGainOf(group), userLinkGains };
 }
 

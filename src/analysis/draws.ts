@@ -56,9 +56,12 @@ interface Receiver {
   equalize(block: Block): Float32Array;
 }
 
+export const receiverNameOf = ({ receiver }: ReceiverOptions): "one-tap" | "banded" =>
+  choice(receiver ?? "one-tap", ["receiver"], ["one-tap", "banded"]);
+
 function receiverOf(scenario: Scenario, resolved: ResolvedScenario, options: ReceiverOptions): Receiver {
   const { qam, band, passes, method } = options;
-  const name = choice(options.receiver ?? "one-tap", ["receiver"], ["one-tap", "banded"]);
+  const name = receiverNameOf(options);
   const stray = Object.entries(name === "banded" ? { method } : { band, passes }).find(
     ([, value]) => value !== undefined,
   );

@@ -53,7 +53,7 @@ const OPTION_KEYS: readonly (keyof ErrorRateOptions)[] = [
 const LEAST_DRAWS = 10;
 
 export const symbolBudget = ({ symbols, errors }: ErrorRateOptions): number =>
-  symbols ?? (errors === undefined ? 1000 : 100_000);
+  whole(symbols ?? (errors === undefined ? 1000 : 100_000), ["symbols"], 1, LIMITS.symbol / 4);
 
 /** Adds up draws, in their order. */
 export class ErrorCounter {
@@ -109,7 +109,7 @@ export class ErrorCounter {
 export async function measureErrorRates(scenario: Scenario, given: ErrorRateOptions = {}): Promise<ErrorRates> {
   const options = fields(given, [], OPTION_KEYS) as ErrorRateOptions;
   const resolved = resolveScenario(scenario);
-  const symbols = whole(symbolBudget(options), ["symbols"], 1, LIMITS.symbol / 4);
+  const symbols = symbolBudget(options);
   const counter = new ErrorCounter(resolved, options);
   const { backend, threads, device, onWarning, batchSymbols } = options;
 

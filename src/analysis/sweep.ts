@@ -3,6 +3,8 @@ import { slipWarnings } from "../scenario/slips.js";
 import type { Scenario } from "../scenario/types.js";
 import { describeScenario, type ScenarioDescription } from "./describe.js";
 
+export const MAX_POINTS = 1000;
+
 /** The reference backend is exact with `accuracyDb`, so what a plan leaves out does not concern it. */
 export function warningsFor({ plan, warnings }: ScenarioDescription, channel: Channel, backend?: string): string[] {
   return plan && backend === "reference" ? slipWarnings(channel) : warnings;

@@ -1,10 +1,9 @@
 // Error rates in parts. Any process counts a run of draws, and one adds them in order, so the split changes nothing.
-import { countDraws, type DrawCounts, drawShape } from "../analysis/draws.js";
+import { countDraws, type DrawCounts, drawShape, receiverNameOf } from "../analysis/draws.js";
 import { ErrorCounter, type ErrorRateOptions, measureErrorRates, symbolBudget } from "../analysis/error-rates.js";
 import { withEmulator } from "../analysis/experiment.js";
-import { sweepOf } from "../analysis/sweep.js";
-import { LIMITS } from "../checks/limits.js";
-import { list, whole } from "../checks/values.js";
+import { MAX_POINTS, sweepOf } from "../analysis/sweep.js";
+import { list } from "../checks/values.js";
 import { separationWarning } from "../receivers/separation.js";
 import { resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/types.js";
@@ -42,14 +41,14 @@ export class ErrorRateCalls {
     const { snrsDb, options } = sent;
     const file = await openScenario(sent);
     const { channel, packedColumns } = file.check(resolveScenario);
-    if (snrsDb) list(snrsDb, ["snr_db"], 1000);
+    if (snrsDb) list(snrsDb, ["snr_db"], MAX_POINTS);
     const { scenarios, warnings } = sweepOf(file.scenario, snrsDb, { backend: options.backend, option: "snr_db" });
     for (const scenario of scenarios) resolveScenario(scenario);
     for (const warning of [...warnings, separationWarning(channel)]) if (warning) this.onWarning(warning);
     const { counted } = drawShape(channel);
-    const draws = Math.ceil(whole(symbolBudget(options), ["symbols"], 1, LIMITS.symbol / 4) / counted);
+    const draws = Math.ceil(symbolBudget(options) / counted);
     const drawElements = counted * packedColumns * channel.txAntennas * channel.rxAntennas;
-    const mostDraws = Math.ceil(PART_ELEMENTS[options.receiver === "banded" ? "banded" : "one-tap"] / drawElements);
+    const mostDraws = Math.ceil(PART_ELEMENTS[receiverNameOf(options)] / drawElements);
     return { result: { scenarios, draws, mostDraws: Math.min(MOST_PART_DRAWS, mostDraws) } };
   }
 
@@ -61,7 +60,7 @@ export class ErrorRateCalls {
   async count({ scenario, options, first, end, warmUp }: Part): Promise<Reply> {
     const resolved = resolveScenario(scenario);
     const { leadIn, counted } = drawShape(resolved.channel);
-    const from = options.receiver === "banded" ? Math.max(0, first - warmUp) : first;
+    const from = receiverNameOf(options) === "banded" ? Math.max(0, first - warmUp) : first;
     const { backend, threads } = options;
     const settings = { backend, threads, onWarning: this.onWarning, firstSymbol: from * (leadIn + counted) };
     const counts: DrawCounts[] = [];

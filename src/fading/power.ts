@@ -8,19 +8,27 @@ import { cdlPowers } from "./cdl/means.js";
 export interface MeanPowers {
   /** The link gain: the power of all rows, over a user's links. */
   readonly gain: number;
+  /** What `normalize` has taken out of it, or else 1. */
+  readonly removedGain: number;
   /** Each row's share of it. */
   readonly shares: readonly number[];
 }
 
 /** For each of a group's users, or one for all where they are alike. */
 export const userPowersOf = memoized(({ profile, geometry, count }: Group): MeanPowers[] => {
-  if (!geometry) return [{ gain: 1, shares: profile.powers }];
+  if (!geometry) return [{ gain: 1, removedGain: 1, shares: profile.powers }];
   return Array.from({ length: geometry.azimuthStepDeg ? count : 1 }, (_, user) => {
     const powers = cdlPowers(profile, geometry, azimuthDegOf(geometry, user));
     const gain = powers.reduce((sum, power) => sum + power);
-    return { gain: geometry.normalize ? 1 : gain, shares: powers.map((power) => power / gain) };
+    const removedGain = geometry.normalize ? gain : 1;
+    return { gain: gain / removedGain, removedGain, shares: powers.map((power) => power / gain) };
   });
 });
+
+export function meanPowersOf(group: Group, user: number): MeanPowers {
+  const users = userPowersOf(group);
+  return users[user % users.length];
+}
 
 export function linkGainOf(group: Group): number {
   const users = userPowersOf(group);

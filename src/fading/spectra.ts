@@ -2,7 +2,7 @@
 import { DRAWN_TONES } from "../generated/records.js";
 import type { SpectrumName } from "../scenario/group.js";
 import { JAKES } from "./jakes.js";
-import { DRAWS, MAX_DOPPLER_STEP, type Spectrum } from "./tones.js";
+import { DRAWS, MAX_DOPPLER_STEP, type Spectrum, TAP_DRAWS } from "./tones.js";
 
 /** Over the shift as a share of `dopplerHz`, up to a factor, and 0 beyond +-reach. */
 const DENSITIES = {
@@ -12,8 +12,6 @@ const DENSITIES = {
   bell: { reach: 5, density: (shift: number) => 1 / (1 + 9 * shift ** 2) },
 };
 const POINTS = 20_000;
-/** The larger part of a draw. Where it spans a part of the spectrum, neighbouring parts join with no ripple. */
-const TAP_DRAWS = 2 ** 15;
 
 function drawnFrom(reach: number, density: (shift: number) => number): Spectrum {
   const shifts = Array.from({ length: POINTS }, (_, i) => reach * ((2 * i + 1) / POINTS - 1));
@@ -29,6 +27,7 @@ function drawnFrom(reach: number, density: (shift: number) => number): Spectrum 
   const parts = sums.map(([power, first, second]) => {
     const mean = first / power;
     const width = Math.sqrt(12 * (second / power - mean ** 2));
+    // Where the tap's share of a draw spans the part, neighbouring parts join with no ripple.
     return { mean, perDraw: Math.min(width / TAP_DRAWS, (2 * (reach - Math.abs(mean))) / DRAWS) };
   });
   const stepOf = (shift: number): number => Math.round((MAX_DOPPLER_STEP * shift) / reach);

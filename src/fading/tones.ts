@@ -45,7 +45,8 @@ export interface Spectrum {
 }
 
 /** A draw is 15 bits for the whole tap, plus 14 bits for each tone. */
-export const DRAWS = 2 ** 15 + 2 ** 14;
+export const TAP_DRAWS = 2 ** 15;
+export const DRAWS = TAP_DRAWS + 2 ** 14;
 
 /** A tone of the given amplitude, whose phase is in 2^-32 turns. */
 export function toneAt(amplitude: number, phase: number, step: number): Tone {

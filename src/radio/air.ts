@@ -7,7 +7,8 @@ const QUEUE = { samples: 2 ** 25, least: 2 ** 16, most: 2 ** 20 };
 
 export class Air {
   readonly queueSamples: number;
-  private readonly paths: Path[];
+  /** The directions that are carried. */
+  readonly paths: readonly Path[];
   private readonly busy = new Set<Path>();
 
   constructor(

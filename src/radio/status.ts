@@ -15,7 +15,7 @@ export class StatusMeter {
     this.last = { atMs: performance.now(), samples: air.nowSamples };
     const factor = (1000 * (air.nowSamples - last.samples)) / sampleRateHz / (this.last.atMs - last.atMs);
     const present = air.stations.filter(({ isPresent }) => isPresent).map(({ name }) => name);
-    const paths = [air.downlink, air.uplink].filter((path) => path !== undefined);
+    const { paths } = air;
     const latency = paths.reduce((sum, { latencySamples }) => sum + latencySamples, 0);
     const levels = paths.map((path) => {
       const level = path.readLevel();

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { type ErrorRateOptions, measureErrorRates, symbolBudget } from "../../analysis/error-rates.js";
-import { sweepOf } from "../../analysis/sweep.js";
+import { MAX_POINTS, sweepOf } from "../../analysis/sweep.js";
 import { InputError } from "../../checks/errors.js";
 import { LIMITS } from "../../checks/limits.js";
 import type { QamOrder } from "../../dsp/qam.js";
@@ -32,7 +32,6 @@ interface Sweep {
   readonly scenarios: readonly Scenario[];
 }
 
-const MAX_POINTS = 1000;
 const decibelValue = shared.realNumber(-MAX_DECIBELS, 2 * MAX_DECIBELS);
 
 function parseRange(text: string): number[] {

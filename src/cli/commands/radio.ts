@@ -17,7 +17,7 @@ async function radio(path: string, options: SharedOptions & { record?: string })
   const { air, sampleRateHz, stop } = await startRadio(path, { backend, threads, record, note, failed: end });
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => end());
   const meter = new StatusMeter(air, sampleRateHz);
-  const paths = [air.downlink, air.uplink].filter((each) => each !== undefined);
+  const { paths } = air;
   note(
     `latetap radio is ready, at ${sampleRateHz / 1e6} MS/s on ${paths[0].filter.backend}. Start the radios in any order.`,
   );

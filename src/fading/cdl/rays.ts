@@ -1,14 +1,14 @@
 // The clustered delay lines of TR 38.901 7.7.1. A row is twenty rays, or the one line of sight, and a ray is a tone:
 //   a = F_user^T X F_base / sqrt(rays), where F holds an element's field and phase, and X couples the polarisations.
 // Nothing in it depends on the direction, so the uplink is the downlink's transpose.
+
 import { type Key, threefry } from "../../dsp/random.js";
-import { memoized } from "../../platform/memoize.js";
 import type { Geometry } from "../../scenario/geometry.js";
-import type { Group } from "../../scenario/group.js";
 import type { Profile } from "../../scenario/profile.js";
+import { meanPowersOf } from "../power.js";
 import { MAX_DOPPLER_STEP, type Tone, type ToneModel, toneAt } from "../tones.js";
 import { anglesAt, azimuthDegOf, crossPowerOf, offsetsOf, shiftOf } from "./angles.js";
-import { cdlLines, cdlPowers } from "./means.js";
+import { cdlLines } from "./means.js";
 import { angleOf, incidenceOf, responsesOf } from "./panel.js";
 
 /** Both hold [element, theta or phi, re or im]. The user's is already multiplied by X. */
@@ -82,16 +82,6 @@ function toneOf({ base, user, step }: Ray, b: number, u: number): Tone {
   };
 }
 
-const knownGains = memoized((_: Group): number[] => []);
-
-/** The mean power that `normalize` takes out. */
-function removedGain(group: Group, geometry: Geometry, user: number): number {
-  if (!geometry.normalize) return 1;
-  const known = knownGains(group);
-  known[user] ??= cdlPowers(group.profile, geometry, azimuthDegOf(geometry, user)).reduce((sum, power) => sum + power);
-  return known[user];
-}
-
 export const cdlRays: ToneModel = (group, row) => {
   const { profile, geometry } = group;
   if (!geometry) return undefined;
@@ -100,7 +90,7 @@ export const cdlRays: ToneModel = (group, row) => {
     perLink: true,
     lines: () => cdlLines(profile, geometry, row),
     tonesOf(user) {
-      const rays = raysOf(profile, geometry, row, user, removedGain(group, geometry, user.index));
+      const rays = raysOf(profile, geometry, row, user, meanPowersOf(group, user.index).removedGain);
       return geometry.baseTransmits
         ? (rx, tx) => rays.map((ray) => toneOf(ray, 4 * tx, 4 * rx))
         : (rx, tx) => rays.map((ray) => toneOf(ray, 4 * rx, 4 * tx));
