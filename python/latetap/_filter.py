@@ -36,7 +36,6 @@ class Filter(Closing):
             "firstSample": first_sample,
             "frequencyHz": frequency_hz,
         }
-        self._samples_given = 0
         self._is_streaming = False
         super().__init__("filter", {**sent(scenario), "options": options})
 
@@ -52,16 +51,15 @@ class Filter(Closing):
         """The next output samples, aligned with the input."""
         samples = complex_array(waveform, "waveform", {"channel": self.input_channels}, "sample")
 
-        def count(_: Any) -> None:
-            self._samples_given += len(samples)
+        def begin(_: Any) -> None:
             self._is_streaming = True
 
-        return self._shaped(self._node.call("process", {}, {"samples": samples}, on_result=count)[1]["samples"])
+        return self._shaped(self._node.call("process", {}, {"samples": samples}, on_result=begin)[1]["samples"])
 
     def flush(self) -> Complex:
         """The samples held back. Later input follows in time, with no echo of what came before."""
         self._is_streaming = False
-        _, got = self._node.call("flush", {"samplesGiven": self._samples_given}, on_result=self._take)
+        _, got = self._node.call("flush", {}, on_result=self._take)
         return self._shaped(got["samples"])
 
     def apply(self, waveform: ArrayLike) -> Complex:

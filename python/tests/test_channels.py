@@ -104,6 +104,17 @@ def test_the_filter_delays_and_streams():
         np.testing.assert_allclose(line.apply(x), x, atol=1e-5)
 
 
+def test_the_filter_carries_its_phase_through_updates_and_flushes():
+    offsets_hz = [700, 1900, 1900, 300]
+    turns = np.cumsum(np.r_[0, np.repeat(offsets_hz, 100)[:-1]]) / 1e6
+    parts = []
+    with latetap.Filter({"users": [{"profile": "awgn", "frequencyOffsetHz": 700}]}, sample_rate_hz=1e6) as line:
+        for offset_hz in offsets_hz:
+            line.update({"users": [{"profile": "awgn", "frequencyOffsetHz": offset_hz}]})
+            parts.append(line.apply(np.ones(100)))
+    np.testing.assert_allclose(np.concatenate(parts), np.exp(2j * np.pi * turns), atol=1e-4)
+
+
 def test_error_rates_are_the_command_lines(tmp_path, command):
     (tmp_path / "cell.json").write_text(json.dumps(CELL))
     printed = json.loads(command("ber cell.json --snr 0,10 --symbols 50 --qam 4 --json"))

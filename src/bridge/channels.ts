@@ -2,10 +2,9 @@
 import { LIMITS } from "../checks/limits.js";
 import { createEmulator } from "../emulator/emulator.js";
 import type { Emulator, EmulatorOptions, ProcessOptions } from "../emulator/types.js";
-import { createFilter } from "../filter/filter.js";
-import type { Filter, FilterOptions } from "../filter/types.js";
+import { type DelayLine, startDelayLine } from "../filter/filter.js";
+import type { FilterOptions } from "../filter/types.js";
 import { resolveScenario, resolveTimeChannel } from "../scenario/resolve.js";
-import type { Scenario } from "../scenario/types.js";
 import { type Arrays, roomFor } from "./frames.js";
 import { openScenario, type Sent } from "./scenarios.js";
 
@@ -54,11 +53,7 @@ export class EmulatorCalls {
 }
 
 export class FilterCalls {
-  private constructor(
-    private filter: Filter,
-    private scenario: Scenario,
-    private readonly options: FilterOptions,
-  ) {}
+  private constructor(private readonly filter: DelayLine) {}
 
   static async open(
     sent: Sent & { options: FilterOptions },
@@ -66,7 +61,7 @@ export class FilterCalls {
   ): Promise<FilterCalls> {
     const [file, options] = [await openScenario(sent), { ...sent.options, onWarning }];
     file.check((scenario) => resolveTimeChannel(scenario, options));
-    return new FilterCalls(await createFilter(file.scenario, options), file.scenario, options);
+    return new FilterCalls(await startDelayLine(file.scenario, options));
   }
 
   describe(): Reply {
@@ -77,7 +72,6 @@ export class FilterCalls {
   async update(sent: Sent): Promise<Reply> {
     const file = await openScenario(sent);
     file.check((scenario) => this.filter.update(scenario));
-    this.scenario = file.scenario;
     return this.describe();
   }
 
@@ -86,13 +80,9 @@ export class FilterCalls {
   }
 
   /** Input may follow, with the fading further on and an empty delay line. */
-  async flush({ samplesGiven }: { samplesGiven: number }): Promise<Reply> {
+  async flush(): Promise<Reply> {
     const samples = await this.filter.flush();
-    const { sampleRateHz } = this.filter;
-    const firstSample = (this.options.firstSample ?? 0) + samplesGiven;
-    const next = await createFilter(this.scenario, { ...this.options, sampleRateHz, firstSample });
-    this.filter.destroy();
-    this.filter = next;
+    this.filter.restart();
     return { ...this.describe(), arrays: { samples } };
   }
 }

@@ -38,7 +38,7 @@ export class DelayLine extends Supervised implements Filter {
   constructor(
     channel: Channel,
     supervisor: Supervisor,
-    private readonly firstSample: number,
+    private firstSample: number,
     private readonly levels: EarlyLevelCheck | undefined,
     private readonly recording: Recording,
   ) {
@@ -147,6 +147,14 @@ export class DelayLine extends Supervised implements Filter {
     const rest = this.emit(this.history.endSample, false);
     this.flushed = true;
     return rest;
+  }
+
+  /** After `flush`, takes input again with an empty delay line. Time and the gains' phases carry on. */
+  restart(): void {
+    this.history.clear();
+    this.firstSample = this.history.endSample;
+    this.keptFrom = -Infinity;
+    this.flushed = false;
   }
 
   async *stream(
@@ -258,14 +266,7 @@ export function checkFilterMemory(channel: Channel): void {
   checkMemory(filterMemoryBytes(channel), "This scenario", "Use fewer users, antennas or taps, or shorter delays.");
 }
 
-/**
- * Starts the channel in the time domain: y[n] = sum_l c_l(n) x(n - d_l) + noise, with the gains that `createEmulator`
- * gives. Waveforms are [sample, channel], as interleaved complex float32. Call `destroy` when done.
- *
- * @throws InputError for a bad scenario or option, an unknown sample rate, or a scenario that needs too much memory.
- * @throws Error when `backend: "webgpu"` finds no adapter.
- */
-export async function createFilter(scenario: Scenario, options: FilterOptions = {}): Promise<Filter> {
+export async function startDelayLine(scenario: Scenario, options: FilterOptions): Promise<DelayLine> {
   checkOptions(options, "createFilter");
   const channel = resolveTimeChannel(scenario, options);
   checkFilterMemory(channel);
@@ -274,4 +275,15 @@ export async function createFilter(scenario: Scenario, options: FilterOptions = 
   return new DelayLine(channel, await Supervisor.start(options), firstSample, levels, {
     frequencyHz: options.frequencyHz,
   });
+}
+
+/**
+ * Starts the channel in the time domain: y[n] = sum_l c_l(n) x(n - d_l) + noise, with the gains that `createEmulator`
+ * gives. Waveforms are [sample, channel], as interleaved complex float32. Call `destroy` when done.
+ *
+ * @throws InputError for a bad scenario or option, an unknown sample rate, or a scenario that needs too much memory.
+ * @throws Error when `backend: "webgpu"` finds no adapter.
+ */
+export function createFilter(scenario: Scenario, options: FilterOptions = {}): Promise<Filter> {
+  return startDelayLine(scenario, options);
 }

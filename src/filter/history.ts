@@ -66,6 +66,10 @@ export class InputHistory {
     while (this.pieces.length > 1 && this.pieces[1].firstSample <= keepFrom) this.pieces.shift();
   }
 
+  clear(): void {
+    this.pieces = [];
+  }
+
   /** Samples `from` to `to` - 1 of some members. They are silent where they were absent. */
   read(members: Members, from: number, to: number): Float32Array {
     const rowsOf = ({ values, firstSample, members: own }: Piece, first: number, end: number): Float32Array =>
