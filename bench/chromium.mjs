@@ -1,7 +1,7 @@
-// Starts a real Chromium with WebGPU, for the browser tests and the long run. It needs no root and no download.
+// Starts a real Chromium with WebGPU, for the browser tests and the long run.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { brotliDecompressSync } from "node:zlib";
 import { chromium } from "playwright-core";
@@ -48,9 +48,16 @@ function packaged() {
   return { executablePath: join(folder, "chromium"), env };
 }
 
-/** `LATETAP_CHROMIUM` names another browser. Off Linux x64 the default is the installed Chrome. */
+/** The Chromium on the path, if there is one. */
+const installedChromium = () =>
+  (process.env.PATH ?? "")
+    .split(delimiter)
+    .map((folder) => join(folder, "chromium"))
+    .find(existsSync);
+
+/** `LATETAP_CHROMIUM` names a browser. An installed Chromium comes before the packaged one, a third party's build. */
 export function launchChromium() {
-  const own = process.env.LATETAP_CHROMIUM;
+  const own = process.env.LATETAP_CHROMIUM || installedChromium();
   return chromium.launch({
     ...(own ? { executablePath: own } : packaged()),
     args: ["--enable-unsafe-webgpu", ...QUIET],

@@ -70,9 +70,10 @@ export async function offerSwiftShader(): Promise<void> {
   if (process.platform !== "linux") return;
   const fs = await importInNode<Fs>("node:fs");
   const chosen = process.env.VK_DRIVER_FILES ?? process.env.VK_ICD_FILENAMES;
+  // The npm package is a third party's build, so an installed browser comes first.
   const folder =
-    (process.arch === "x64" ? await unpackedDriver(fs) : undefined) ??
-    BROWSER_FOLDERS.find((at) => fs.existsSync(`${at}/${DRIVER}`));
+    BROWSER_FOLDERS.find((at) => fs.existsSync(`${at}/${DRIVER}`)) ??
+    (process.arch === "x64" ? await unpackedDriver(fs) : undefined);
   if (!folder) return;
   if (chosen === undefined)
     process.env.VK_ADD_DRIVER_FILES = [process.env.VK_ADD_DRIVER_FILES, `${folder}/${DRIVER}`]

@@ -44,13 +44,14 @@ function gitUrl() {
   return `git+${pathToFileURL(folder)}`;
 }
 
-/** `@sparticuz/chromium` brings SwiftShader, for machines with no GPU. */
+/** `@sparticuz/chromium` brings SwiftShader, for machines with no GPU and no Chromium. */
 function install(app, source) {
   const { devDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
   mkdirSync(app);
   writeFileSync(join(app, "package.json"), '{ "private": true, "type": "module" }');
-  const swiftShader = `@sparticuz/chromium@${devDependencies["@sparticuz/chromium"]}`;
-  run(app, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", source, swiftShader);
+  const hasDriver = existsSync("/usr/lib/chromium/vk_swiftshader_icd.json");
+  const swiftShader = hasDriver ? [] : [`@sparticuz/chromium@${devDependencies["@sparticuz/chromium"]}`];
+  run(app, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", source, ...swiftShader);
   cpSync(join(ROOT, "test/package/app"), app, { recursive: true });
 }
 
