@@ -146,11 +146,13 @@ it("gives a reciprocal uplink the downlink's fading, transposed, on an address f
     downlink,
     uplink: { reciprocal: true },
   };
-  await startAir(space, link);
+  const air = await startAir(space, link);
   const antennas = await Promise.all(ports.map((at) => startRadio(at)));
   const sent = ports.map((_, seed) => wave(seed, 500));
   // The radio's 500 samples wait for the base station, so both start at sample 0.
-  for (const i of [3, 4, 0, 1, 2]) await antennas[i].send(sent[i]);
+  for (const i of [3, 4]) await antennas[i].send(sent[i]);
+  await air.says(/radio 0 has joined, at sample 0/);
+  for (const i of [0, 1, 2]) await antennas[i].send(sent[i]);
   const heard = await Promise.all(antennas.map((antenna) => antenna.read(500)));
   const down = await filterOnce({ ...downlink, antennas: { tx: 3, rx: 2 } }, AT_1_MS, interleaved(sent.slice(0, 3)));
   expect(serDb(interleaved(heard.slice(3)), down)).toBeGreaterThan(100);
