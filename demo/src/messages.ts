@@ -134,3 +134,7 @@ export function groupOf({ groups }: Cell, user: number): number {
     return user < end;
   });
 }
+
+/** Where a user's columns start, when all users' are packed side by side. */
+export const packedStartOf = ({ layout }: Cell, user: number): number =>
+  layout.widths.slice(0, user).reduce((sum, width) => sum + width, 0);

@@ -30,7 +30,7 @@ const CROWD: Scenario = {
 
 const MOVING = { count: 16, allocation: "split", delaySpreadNs: 300, speedKmh: 30 } as const;
 
-export const BEAMS: Scenario = {
+const BEAMS: Scenario = {
   carrier: { preset: "nr-100-30", frequencyHz: 3.5e9 },
   accuracyDb: 50,
   baseArray: { rows: 2, columns: 8, slantsDeg: [45, -45], element: "tr38901" },

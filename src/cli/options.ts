@@ -6,6 +6,7 @@ import { LIMITS } from "../checks/limits.js";
 import { suggest } from "../checks/names.js";
 import { QAM_ORDERS, type QamOrder } from "../dsp/qam.js";
 import type { EmulatorOptions } from "../emulator/types.js";
+import { TAPS_FILE } from "../scenario/description.js";
 import type { Override } from "../scenario/override.js";
 import { parseValue } from "../scenario/parse-source.js";
 import { warn } from "./messages.js";
@@ -87,7 +88,7 @@ function addOverride(text: string, earlier: Override[] = []): Override[] {
   try {
     const value = parseValue(written);
     // A file named here lies relative to the shell's folder, not the scenario's.
-    const isFile = /profile$/i.test(key) && typeof value === "string" && /\.(csv|tsv|txt)$/i.test(value);
+    const isFile = /profile$/i.test(key) && typeof value === "string" && TAPS_FILE.test(value);
     return [...earlier, { keys: key.split(/[.[\]]+/).filter(Boolean), value: isFile ? resolve(value) : value }];
   } catch (error) {
     throw new InvalidArgumentError(`Its value is ${messageOf(error)}`);

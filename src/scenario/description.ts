@@ -37,7 +37,8 @@ const SNR_DB: Rule<number> = {
 
 // Names from a table are typed as any string, so that programs can compose them.
 const PRESET = defined("preset", { ...choice(PRESET_NAMES), type: "string" });
-const TAPS_FILE = /\.([cC][sS][vV]|[tT][sS][vV]|[tT][xX][tT])$/;
+/** With no flag, as the schema's pattern can have none. */
+export const TAPS_FILE = /\.([cC][sS][vV]|[tT][sS][vV]|[tT][xX][tT])$/;
 const PROFILE_NAME = defined("profileName", {
   ...choice(PROFILE_NAMES),
   type: "string",

@@ -23,7 +23,7 @@ export interface Geometry extends Pick<Antennas, "baseArray" | "userArray"> {
   readonly normalize: boolean;
 }
 
-export const elementsOf = ({ rows, columns, slantsDeg }: Panel): number => rows * columns * slantsDeg.length;
+const elementsOf = ({ rows, columns, slantsDeg }: Panel): number => rows * columns * slantsDeg.length;
 
 /** Without an array, a side's antennas are a row of vertical isotropic elements. */
 function resolvePanel(spec: ScenarioReader, key: "baseArray" | "userArray", side: "tx" | "rx"): Panel {

@@ -1,6 +1,7 @@
 import { setText } from "../dom";
 import type { View } from ".";
-import { Chart, colour, WHOLE_STEPS } from "./chart";
+import { colour } from "./chart";
+import { userChart } from "./users";
 
 /** Powers of ten. */
 const [FLOOR, TOP] = [-6, 0];
@@ -8,11 +9,11 @@ const [FLOOR, TOP] = [-6, 0];
 const rateText = (rate: number): string => (Number.isNaN(rate) ? "–" : rate ? rate.toExponential(1) : "0");
 
 export function errorsView(onPick: (user: number) => void): View {
-  const chart = new Chart("errors-view", "User", "Bit error rate", {
-    x: { incrs: WHOLE_STEPS, grid: { show: false } },
-    y: { size: 40, incrs: [1, 2], values: (_, powers) => powers.map((power) => (power ? `1e${power}` : "1")) },
+  const chart = userChart("errors-view", "Bit error rate", onPick, {
+    size: 40,
+    incrs: [1, 2],
+    values: (_, powers) => powers.map((power) => (power ? `1e${power}` : "1")),
   });
-  chart.plot.over.onclick = (event) => onPick(Math.round(chart.plot.posToVal(event.offsetX, "x")));
   return ({ bitErrorRates: rates, user }) => {
     const level = (rate: number): number => Math.max(FLOOR, Math.log10(rate));
     chart.show({

@@ -1,3 +1,4 @@
+import type uPlot from "uplot";
 import { fixed, setText } from "../dom";
 import type { View } from ".";
 import { Chart, colour, type Range, WHOLE_STEPS } from "./chart";
@@ -7,9 +8,15 @@ const IQ_RANGE: Range = [-1.5, 1.5];
 const MAX_SINR_DB = 80;
 const MAX_BARS = 150;
 
-export function usersView(onPick: (user: number) => void): View {
-  const chart = new Chart("users-view", "User", "SINR (dB)", { x: { incrs: WHOLE_STEPS, grid: { show: false } } });
+/** A figure for each user. A click picks one. */
+export function userChart(id: string, label: string, onPick: (user: number) => void, y?: uPlot.Axis): Chart {
+  const chart = new Chart(id, "User", label, { x: { incrs: WHOLE_STEPS, grid: { show: false } }, y });
   chart.plot.over.onclick = (event) => onPick(Math.round(chart.plot.posToVal(event.offsetX, "x")));
+  return chart;
+}
+
+export function usersView(onPick: (user: number) => void): View {
+  const chart = userChart("users-view", "SINR (dB)", onPick);
   let held = { revision: -1, min: 0, max: 0 };
 
   return ({ sinrDb: measuredDb, user, revision }, { layout, scenario, accuracyDb = MAX_SINR_DB }) => {

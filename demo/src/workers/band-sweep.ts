@@ -1,5 +1,6 @@
 import type { Band } from "latetap";
 import type { BandError, Sample } from "../messages";
+import { withoutNoise } from "./cell";
 import { decibels, type Replayer, replayOf } from "./replay";
 
 const SYMBOLS = 4;
@@ -43,8 +44,7 @@ export class BandSweep {
   private async replay({ cell, tx, block }: Sample, band: Band): Promise<Float32Array> {
     const { txFloats, rxFloats, gainFloats } = cell.layout;
     const symbols = Math.min(SYMBOLS, block.symbols);
-    const users = cell.scenario.users.map((group) => ({ ...group, snrDb: undefined }));
-    const scenario = { ...replayOf(cell, band), snrDb: undefined, users };
+    const scenario = withoutNoise(replayOf(cell, band));
     const { rx } = await this.replayer.process(scenario, tx.subarray(0, symbols * txFloats), {
       gains: block.gains?.subarray(0, symbols * gainFloats),
       gainSlopes: scenario.ici ? block.gainSlopes?.subarray(0, symbols * gainFloats) : undefined,

@@ -47,6 +47,9 @@ const eachGroup = (scenario: Scenario, change: Partial<UserGroup>): Scenario => 
   users: scenario.users.map((group) => ({ ...group, ...change })),
 });
 
+export const withoutNoise = (scenario: Scenario): Scenario =>
+  eachGroup({ ...scenario, snrDb: undefined }, { snrDb: undefined });
+
 /** Users like the first group's share the carrier evenly. Past one to a subcarrier, further groups overlap them. */
 function withUsers(scenario: Scenario, text: string): Scenario {
   const users = Number(text);
@@ -89,8 +92,7 @@ const EDITS: { [Key in keyof Settings]: (scenario: Scenario, text: string) => Sc
   users: withUsers,
   profile: withProfile,
   speed: withSpeed,
-  snr: (scenario, text) =>
-    eachGroup({ ...scenario, snrDb: text === "off" ? undefined : numeric(text) }, { snrDb: undefined }),
+  snr: (scenario, text) => ({ ...withoutNoise(scenario), snrDb: text === "off" ? undefined : numeric(text) }),
   accuracy: (scenario, text) =>
     text === "off"
       ? { ...scenario, accuracyDb: undefined }

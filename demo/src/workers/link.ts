@@ -8,8 +8,16 @@ const PHI_COLUMNS = { least: 64, most: 160 };
 const powerOf = (values: ArrayLike<number>, at: number): number => values[2 * at] ** 2 + values[2 * at + 1] ** 2;
 const powerDb = (values: ArrayLike<number>, at: number): number => decibels(powerOf(values, at));
 
+interface Link {
+  scenario: Scenario;
+  gains: Float32Array;
+  taps: number;
+  /** Takes `gainDb` out of a gain. */
+  scale: number;
+}
+
 /** The picked user's first link by itself, on the whole grid. Its `gainDb` is taken out, so that fixed scales suit it. */
-function linkOf({ cell, user, history }: Sample): { scenario: Scenario; gains: Float32Array; taps: number } {
+function linkOf({ cell, user, history }: Sample): Link {
   const group = groupOf(cell, user);
   const { gainDb = 0, ...written } = cell.scenario.users[group];
   const [taps, padded] = [cell.groups[group].taps.length, cell.layout.taps];
@@ -29,6 +37,7 @@ function linkOf({ cell, user, history }: Sample): { scenario: Scenario; gains: F
     },
     gains,
     taps,
+    scale,
   };
 }
 
@@ -40,7 +49,8 @@ export class LinkViews {
   constructor(private readonly replayer: Replayer) {}
 
   async next(sample: Sample): Promise<Pick<Frame, "channel" | "phi" | "tapPowersDb">> {
-    const { scenario, gains, taps } = linkOf(sample);
+    const link = linkOf(sample);
+    const { scenario, gains, taps } = link;
     const { cell, history } = sample;
     const rows = gains.length / (2 * taps);
     const fresh = Math.min(rows, history.written - this.written);
@@ -56,7 +66,7 @@ export class LinkViews {
     const now = gains.subarray(-2 * taps);
     return {
       channel: { db, rows, columns, spanMs: 1000 * rows * history.rowSeconds },
-      phi: phiMap(sample, scenario, taps),
+      phi: phiMap(sample, link),
       tapPowersDb: new Float32Array(taps).map((_, tap) => powerDb(now, tap)),
     };
   }
@@ -78,14 +88,13 @@ export class LinkViews {
 }
 
 /** A square of Phi and the Doppler leakage around the user, wide enough to show both sides of the band's edge. */
-function phiMap({ cell, user, block }: Sample, scenario: Scenario, taps: number): Frame["phi"] {
+function phiMap({ cell, user, block }: Sample, { scenario, taps, scale }: Link): Frame["phi"] {
   const { carrier, layout, band } = cell;
   const wanted = Math.max(PHI_COLUMNS.least, typeof band === "number" ? Math.ceil(2.5 * band) : 0);
   const size = Math.min(wanted, PHI_COLUMNS.most, carrier.subcarriers);
   const centre = layout.starts[user] + layout.widths[user] / 2;
   const firstColumn = Math.max(0, Math.min(carrier.subcarriers - size, Math.round(centre - size / 2)));
   const at = ((block.symbols - 1) * layout.users + user) * (layout.gainFloats / layout.users);
-  const scale = 10 ** (-(cell.scenario.users[groupOf(cell, user)].gainDb ?? 0) / 20);
   const [gains, gainSlopes] = [block.gains, block.gainSlopes].map((all) =>
     all?.subarray(at, at + 2 * taps).map((part) => scale * part),
   );

@@ -1,5 +1,5 @@
 import { qamDemap } from "latetap";
-import type { Constellation, Sample } from "../messages";
+import { type Constellation, packedStartOf, type Sample } from "../messages";
 import { BITS_PER_POINT } from "./errors";
 import { decibels } from "./replay";
 
@@ -44,7 +44,7 @@ export class Scatter {
 
   add(estimates: Float32Array, { cell, tx, user, block }: Sample): Constellation {
     const { starts, widths, txAntennas, txFloats, packedColumns } = cell.layout;
-    const packed = widths.slice(0, user).reduce((sum, width) => sum + width, 0);
+    const packed = packedStartOf(cell, user);
     const txStart = cell.direction === "downlink" ? starts[user] : packed;
     const scale = 1 / Math.sqrt(cell.scenario.signalPower ?? 1);
     const sums = { signal: 0, error: 0 };

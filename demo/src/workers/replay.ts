@@ -1,5 +1,5 @@
 import { type Band, type Block, createEmulator, type Emulator, type ProcessOptions, type Scenario } from "latetap";
-import { type Cell, groupOf, type Sample } from "../messages";
+import { type Cell, groupOf, packedStartOf, type Sample } from "../messages";
 import { carrierOf, withBand } from "./cell";
 
 /** A side emulator that replays the live stream's gains under other settings. */
@@ -37,7 +37,7 @@ export function alone(sample: Sample): Sample {
   if (cell.direction === "downlink") return sample;
   const { starts, widths, txAntennas, txColumns, users, gainFloats, taps } = cell.layout;
   const [start, width, group] = [starts[user], widths[user], groupOf(cell, user)];
-  const packed = widths.slice(0, user).reduce((sum, each) => sum + each, 0);
+  const packed = packedStartOf(cell, user);
   const cut = (all: Float32Array | undefined, rowFloats: number, first: number, floats: number): Float32Array =>
     new Float32Array(((all?.length ?? 0) / rowFloats) * floats).map(
       (_, i) => all?.[Math.floor(i / floats) * rowFloats + first + (i % floats)] ?? 0,

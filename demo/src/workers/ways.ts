@@ -1,7 +1,7 @@
 // The worker that runs one channel three ways, on the same data and fading, and times them in turn.
 import { createEmulator, describeScenario, type Emulator, equalize, qamMap, type Scenario } from "latetap";
 import { type FromComparison, messageOf, type ToComparison, type Way } from "../messages";
-import { withBand } from "./cell";
+import { withBand, withoutNoise } from "./cell";
 import { decibels } from "./replay";
 import { poster } from "./scope";
 
@@ -29,8 +29,7 @@ function signalToErrorDb(rx: Float32Array, exact: Float32Array): number {
 }
 
 async function compare({ scenario, backend }: ToComparison): Promise<FromComparison> {
-  const { accuracyDb = 60, band: _band, ici: _ici, residual: _residual, snrDb: _snrDb, ...rest } = scenario;
-  const quiet: Scenario = { ...rest, users: rest.users.map((group) => ({ ...group, snrDb: undefined })) };
+  const { accuracyDb = 60, band: _band, ici: _ici, residual: _residual, ...quiet } = withoutNoise(scenario);
   const exact = { ...quiet, accuracyDb: TRUTH_DB };
   const { layout, serDb: truthDb } = describeScenario(exact);
   const symbols = Math.max(

@@ -49,12 +49,13 @@ export function cdlPowers(profile: Profile, { baseArray, userArray }: Geometry, 
 export function cdlLines(profile: Profile, { userArray, travelDeg }: Geometry, row: number): Line[] {
   return keptLines(JSON.stringify([profile.name, userArray, travelDeg, row]), () => {
     const { azimuths, zeniths } = anglesAt("user", profile, row);
+    const travel = angleOf(travelDeg);
     const moments = azimuths.map((azimuth) => {
       const sums = [0, 0, 0];
       for (const zenith of zeniths) {
         const { theta, phi } = incidenceOf(userArray, azimuth, zenith);
-        for (const n of sums.keys())
-          sums[n] += (theta ** 2 + phi ** 2) * shiftOf(azimuth, zenith, angleOf(travelDeg)) ** n;
+        const shift = shiftOf(azimuth, zenith, travel);
+        for (const n of sums.keys()) sums[n] += (theta ** 2 + phi ** 2) * shift ** n;
       }
       return sums;
     });

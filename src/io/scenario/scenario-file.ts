@@ -2,6 +2,7 @@ import { dirname, isAbsolute, join } from "node:path";
 import { InputError } from "../../checks/errors.js";
 import { foldName } from "../../checks/names.js";
 import { isRecord } from "../../checks/values.js";
+import { TAPS_FILE } from "../../scenario/description.js";
 import { type Override, overridden } from "../../scenario/override.js";
 import { withProperKeys } from "../../scenario/parse-names.js";
 import { MAX_SCENARIO_BYTES, parseSource, type ScenarioSource } from "../../scenario/parse-source.js";
@@ -25,7 +26,7 @@ async function inlineProfiles(scenario: unknown, folder: string): Promise<string
   const profiles = new Map<string, CustomProfile>();
   const groups: unknown[] = isRecord(scenario) && Array.isArray(scenario.users) ? scenario.users : [];
   for (const [position, group] of groups.entries()) {
-    if (!isRecord(group) || typeof group.profile !== "string" || !/\.(csv|tsv|txt)$/i.test(group.profile)) continue;
+    if (!isRecord(group) || typeof group.profile !== "string" || !TAPS_FILE.test(group.profile)) continue;
     const path = isAbsolute(group.profile) ? group.profile : join(folder, group.profile);
     try {
       const { loadDelayProfile } = await import("./delay-profile.js");
